@@ -1,0 +1,1 @@
+"""Hydra defaults, experiments and suites."""

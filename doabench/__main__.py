@@ -1,0 +1,5 @@
+import sys
+
+from doabench.cli import main
+
+sys.exit(main())
