@@ -1,0 +1,62 @@
+"""Elementary functions for compiled loops. Calls into the C library would keep those loops from vectorising."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from doabench_plugins.compiled import inline_kernel
+
+_LN2 = math.log(2)
+_MANTISSA_BITS = 52
+_EXPONENT_BIAS = 1023
+_BITS_OF_ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
+
+
+@intrinsic
+def _reinterpret(_typing_context: Any, value: Any) -> Any:
+    """The int64 with a float64's bits, or the reverse."""
+    result = types.int64 if value == types.float64 else types.float64
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(result))
+
+    return result(value), generate
+
+
+@inline_kernel
+def exp(x: float) -> float:
+    """e^x to 1e-13 relatively, with x held within [-700, 700]. It is 2^k e^r, with a Taylor series in r."""
+    held = min(max(x, -700.0), 700.0)
+    k = np.floor(held * (1 / _LN2) + 0.5)
+    r = held - k * _LN2
+    tail = 1 / 720 + r * (1 / 5040 + r * (1 / 40320 + r * (1 / 362880 + r * (1 / 3628800 + r * (1 / 39916800)))))
+    series = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * tail)))))
+    return series * _reinterpret((np.int32(k) + _EXPONENT_BIAS) << _MANTISSA_BITS)  # type: ignore[call-arg]
+
+
+@inline_kernel
+def log(x: float) -> float:
+    """ln x to 1e-13, for a positive, finite, normal x. It is k ln 2 + 2 artanh z, with a Taylor series in z."""
+    bits = _reinterpret(x)  # type: ignore[call-arg]
+    k = (bits - _BITS_OF_ROOT_HALF) >> _MANTISSA_BITS
+    mantissa = _reinterpret(bits - (k << _MANTISSA_BITS))  # type: ignore[call-arg]
+    z = (mantissa - 1) / (mantissa + 1)
+    w = z * z
+    series = 1 + w * (1 / 3 + w * (1 / 5 + w * (1 / 7 + w * (1 / 9 + w * (1 / 11 + w * (1 / 13 + w * (1 / 15)))))))
+    return float(np.int32(k)) * _LN2 + 2 * z * series
+
+
+@inline_kernel
+def phasor(turns: float) -> tuple[float, float]:
+    """The cosine and sine of 2 pi turns, to 1e-14: Taylor series at a quarter of the angle, then two doublings."""
+    x = (turns - np.floor(turns + 0.5)) * (math.pi / 2)
+    w = -x * x
+    cos_tail = 1 / 40320 + w * (1 / 3628800 + w * (1 / 479001600 + w * (1 / 87178291200)))
+    sin_tail = 1 / 362880 + w * (1 / 39916800 + w * (1 / 6227020800 + w * (1 / 1307674368000)))
+    cos = 1 + w * (1 / 2 + w * (1 / 24 + w * (1 / 720 + w * cos_tail)))
+    sin = x * (1 + w * (1 / 6 + w * (1 / 120 + w * (1 / 5040 + w * sin_tail))))
+    cos_twice, sin_twice = cos * cos - sin * sin, 2 * cos * sin
+    return cos_twice * cos_twice - sin_twice * sin_twice, 2 * cos_twice * sin_twice
