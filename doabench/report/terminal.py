@@ -1,0 +1,77 @@
+"""The table in a terminal: plain aligned text, which reads the same when piped."""
+
+import os
+import shutil
+import sys
+import textwrap
+
+import pandas as pd
+import xarray as xr
+from rich.cells import cell_len
+
+from doabench.report.cells import HEADINGS, Cells, cells
+
+_GAP = "  "
+_LEAST_NEEDED_FIRST = (
+    "bias_deg",
+    "resolution_rate",
+    "threshold_snr_db",
+    "median_error_deg",
+    "failure_rate",
+    "outlier_rate",
+    "seconds",
+)
+
+
+def print_table(dataset: xr.Dataset, table: pd.DataFrame) -> None:
+    """Print as many columns as fit, and every column into a pipe or a file. Nothing is cut short."""
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() or "COLUMNS" in os.environ else None
+    print_text(as_plain_text(cells(dataset, table), width))
+
+
+def print_text(text: str) -> None:
+    """Print even where the output's encoding lacks some letter of a name."""
+    encoding = sys.stdout.encoding or "utf-8"
+    sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
+
+
+def as_plain_text(board: Cells, width: int | None) -> str:
+    prose = min(width or 80, 100)
+    columns = _fitting(board, width)
+    widths = _widths(board, columns)
+    lines = [board.title, *textwrap.wrap(board.caption, prose)]
+    for title, rows in board.tracks.items():
+        lines += ["", title]
+        lines += [_line(dict(zip(columns, words, strict=True)), widths) for words in _heading_lines(columns)]
+        lines += [_GAP.join("-" * size for size in widths.values()), *(_line(row, widths) for row in rows)]
+    notes = [f"{row['estimator']}: {row['notes']}" for row in board.rows if row["notes"]]
+    if len(columns) < len(board.columns):
+        notes.append("More columns: widen the terminal, or use `doabench leaderboard RUN --format md`.")
+    if notes:
+        lines += ["", *(line for note in notes for line in textwrap.wrap(note, prose, subsequent_indent="  "))]
+    return "\n".join(lines) + "\n"
+
+
+def _fitting(board: Cells, width: int | None) -> list[str]:
+    columns = list(board.columns)
+    for name in _LEAST_NEEDED_FIRST:
+        if width and name in columns and sum(_widths(board, columns).values()) + len(_GAP) * (len(columns) - 1) > width:
+            columns.remove(name)
+    return columns
+
+
+def _heading_lines(columns: list[str]) -> list[tuple[str, ...]]:
+    return list(zip(*(HEADINGS[name].partition(" ")[::2] for name in columns), strict=True))
+
+
+def _widths(board: Cells, columns: list[str]) -> dict[str, int]:
+    return {
+        name: max(cell_len(text) for text in (*HEADINGS[name].split(), *(row[name] for row in board.rows)))
+        for name in columns
+    }
+
+
+def _line(row: dict[str, str], widths: dict[str, int]) -> str:
+    padding = {name: " " * (size - cell_len(row[name])) for name, size in widths.items()}
+    padded = (row[name] + space if name == "estimator" else space + row[name] for name, space in padding.items())
+    return _GAP.join(padded).rstrip()
