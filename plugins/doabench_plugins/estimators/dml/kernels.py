@@ -1,0 +1,107 @@
+"""The two compiled moves of the deterministic maximum likelihood search, which minimises tr(Pperp R)."""
+
+import numpy as np
+
+from doabench_plugins.compiled import kernel
+from doabench_plugins.estimators.manifold import Manifold
+from doabench_plugins.estimators.manifold_kernels import form_of, highest_peaks, into_sector, on_grid, steering
+from doabench_plugins.estimators.small_matrices import adjoint, product, whitener
+
+# A steering vector with less than this share of its power outside the others' span counts as one of them.
+_INDEPENDENCE = 1e-8
+_MOST_STEPS = 100
+_MOST_HALVINGS = 8
+
+
+@kernel
+def projections(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A's pseudo-inverse, and Pperp = I - A A^+."""
+    conjugate = adjoint(vectors)
+    root = whitener(product(conjugate, vectors), _INDEPENDENCE)
+    pseudo_inverse = product(adjoint(root), product(root, conjugate))
+    away = product(vectors, pseudo_inverse)
+    for n in range(len(away)):
+        for k in range(len(away)):
+            away[n, k] = (1.0 if n == k else 0.0) - away[n, k]
+    return pseudo_inverse, away
+
+
+@kernel
+def misfit(covariance: np.ndarray, away: np.ndarray) -> float:
+    """tr(Pperp R)."""
+    total = 0.0
+    for n in range(len(away)):
+        for k in range(len(away)):
+            total += (away[n, k] * covariance[k, n]).real
+    return total
+
+
+@kernel
+def best_additions(covariance: np.ndarray, manifold: Manifold, others: np.ndarray, count: int) -> np.ndarray:
+    """The grid indices where one more source explains most: the peaks of b^H R b / b^H b, with b = Pperp a."""
+    _, away = projections(steering(manifold.positions, manifold.planar, others))
+    index, baselines = manifold.baseline_index, manifold.baselines.shape[1]
+    gains = on_grid(form_of(product(away, product(covariance, away)), index, baselines), manifold.waves)
+    norms = on_grid(form_of(away, index, baselines), manifold.waves)
+    for i in range(len(gains)):
+        gains[i] = gains[i] / norms[i] if norms[i] > _INDEPENDENCE * len(away) else 0.0
+    return highest_peaks(gains, manifold.wraps, count)
+
+
+@kernel
+def _derivatives(vectors: np.ndarray, positions: np.ndarray, planar: bool, coordinates: np.ndarray) -> np.ndarray:
+    """D: each steering vector's derivative by its coordinate."""
+    result = np.empty(vectors.shape, np.complex128)
+    for m in range(len(coordinates)):
+        x, y = (-np.sin(coordinates[m]), np.cos(coordinates[m])) if planar else (1.0, 0.0)
+        for n in range(len(vectors)):
+            result[n, m] = 2j * np.pi * (positions[0, n] * x + positions[1, n] * y) * vectors[n, m]
+    return result
+
+
+@kernel
+def refine(covariance: np.ndarray, manifold: Manifold, start: np.ndarray, tolerance: float) -> tuple[float, np.ndarray]:
+    """The local minimum below `start`, as (misfit, coordinates), by Gauss-Newton steps on all angles at once.
+
+    The step solves Re(D^H Pperp D .* P^T) step = Re diag(A^+ R Pperp D), with P = A^+ R A^+H.
+    """
+    sources = len(start)
+    low, high, wraps = manifold.low, manifold.high, manifold.wraps
+    longest = 4 * (manifold.grid[1] - manifold.grid[0])
+    coordinates, trial, step = np.empty(sources), np.empty(sources), np.zeros(sources)
+    curvature, slope = np.empty((sources, sources), np.complex128), np.empty((sources, 1), np.complex128)
+    origin, least, length, halvings = start, np.inf, 0.0, 0
+    for _ in range(_MOST_STEPS):
+        for m in range(sources):
+            trial[m] = into_sector(origin[m] + length * step[m], low, high, wraps)
+        vectors = steering(manifold.positions, manifold.planar, trial)
+        pseudo_inverse, away = projections(vectors)
+        value = misfit(covariance, away)
+        if not value < least:
+            length, halvings = length / 2, halvings + 1
+            if halvings > _MOST_HALVINGS:
+                break
+            continue
+        coordinates, trial, least, halvings = trial, coordinates, value, 0
+        origin = coordinates
+
+        turned = product(away, _derivatives(vectors, manifold.positions, manifold.planar, coordinates))
+        fitted = product(pseudo_inverse, covariance)
+        gradient, powers = product(fitted, turned), product(fitted, adjoint(pseudo_inverse))
+        spread = product(adjoint(turned), turned)
+        for m in range(sources):
+            slope[m, 0] = gradient[m, m].real
+            for k in range(sources):
+                curvature[m, k] = (spread[m, k] * powers[k, m]).real
+            if not wraps and coordinates[m] == (high if gradient[m, m].real > 0 else low):
+                curvature[m, m] *= 1e12  # held by the sector's edge
+        root = whitener(curvature, _INDEPENDENCE)
+        solution = product(adjoint(root), product(root, slope))
+        size = 0.0
+        for m in range(sources):
+            step[m] = solution[m, 0].real if np.isfinite(solution[m, 0].real) else 0.0
+            size = max(size, abs(step[m]))
+        if size < tolerance:
+            break
+        length = min(1.0, longest / size)
+    return least, coordinates

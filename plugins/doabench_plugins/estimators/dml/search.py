@@ -1,0 +1,87 @@
+"""The global search for the angles that minimise tr(Pperp R), on any array."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from doabench import EstimationError, Problem
+from doabench_plugins.estimators.dml import kernels
+from doabench_plugins.estimators.manifold import Manifold, manifold_of, to_degrees
+from doabench_plugins.estimators.manifold_kernels import form_of, highest_peaks, on_grid
+
+_PEAKS_TRIED = 2
+_MOST_SWEEPS = 20
+_ROUGH, _FINE = 1e-3, 1e-8  # tolerances, in grid steps
+
+
+class Fit(NamedTuple):
+    misfit: float
+    coordinates: np.ndarray
+
+
+def deterministic_ml(covariance: np.ndarray, problem: Problem) -> np.ndarray:
+    """The angles in degrees, ascending, whose steering vectors span most of a Hermitian matrix's trace."""
+    return np.sort(to_degrees(global_fit(covariance, manifold_of(problem), problem.sources), problem))
+
+
+def global_fit(covariance: np.ndarray, manifold: Manifold, sources: int) -> np.ndarray:
+    """The better of two runs of alternating projection: from no source, and from the peaks of MUSIC.
+
+    The first copes with coherent sources; the second is exact for uncorrelated ones at high SNR, however many.
+    """
+    covariance = np.ascontiguousarray(covariance / covariance.trace().real, dtype=complex)
+    starts = [np.empty(0)] if sources == 1 else [np.empty(0), _music_peaks(covariance, manifold, sources)]
+    fits: list[Fit] = []
+    for start in starts:
+        fit = _complete(covariance, manifold, start, sources)
+        if not any(_same(fit, other) for other in fits):
+            fits.append(_alternate(covariance, manifold, fit))
+    return _refine(covariance, manifold, _best(fits).coordinates, _FINE).coordinates
+
+
+def _music_peaks(covariance: np.ndarray, manifold: Manifold, sources: int) -> np.ndarray:
+    signal = np.linalg.eigh(covariance)[1][:, -sources:]
+    form = form_of(signal @ signal.conj().T, manifold.baseline_index, manifold.baselines.shape[1])
+    return manifold.grid[highest_peaks(on_grid(form, manifold.waves), manifold.wraps, sources)]
+
+
+def _complete(covariance: np.ndarray, manifold: Manifold, start: np.ndarray, sources: int) -> Fit:
+    """Add sources one at a time until there are enough."""
+    fit = _refine(covariance, manifold, start) if len(start) else Fit(1.0, start)
+    while len(fit.coordinates) < sources:
+        fit = _add_source(covariance, manifold, fit.coordinates)
+    return fit
+
+
+def _alternate(covariance: np.ndarray, manifold: Manifold, fit: Fit) -> Fit:
+    """Take out the oldest source and put it back in its best place, until each has had a turn without gain."""
+    sources = len(fit.coordinates)
+    unmoved = 0
+    for _ in range(_MOST_SWEEPS * sources):
+        moved = _add_source(covariance, manifold, fit.coordinates[1:])
+        if moved.misfit < fit.misfit and not _same(moved, fit):
+            fit, unmoved = moved, 0
+        else:
+            fit, unmoved = Fit(fit.misfit, np.append(fit.coordinates[1:], fit.coordinates[0])), unmoved + 1
+        if unmoved == sources:
+            break
+    return fit
+
+
+def _add_source(covariance: np.ndarray, manifold: Manifold, others: np.ndarray) -> Fit:
+    peaks = manifold.grid[kernels.best_additions(covariance, manifold, others, _PEAKS_TRIED)]
+    if not len(peaks):
+        raise EstimationError("The data hold fewer directions than there are sources. Ask for fewer sources.")
+    return _best([_refine(covariance, manifold, np.array([*others, peak])) for peak in peaks])
+
+
+def _refine(covariance: np.ndarray, manifold: Manifold, start: np.ndarray, tolerance: float = _ROUGH) -> Fit:
+    return Fit(*kernels.refine(covariance, manifold, start, tolerance * (manifold.grid[1] - manifold.grid[0])))
+
+
+def _best(fits: list[Fit]) -> Fit:
+    return min(fits, key=lambda fit: fit.misfit)
+
+
+def _same(fit: Fit, other: Fit) -> bool:
+    return abs(fit.misfit - other.misfit) <= 1e-5 * abs(other.misfit) + 1e-14

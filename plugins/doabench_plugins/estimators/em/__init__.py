@@ -1,0 +1,103 @@
+"""SAGE and AECM: deterministic maximum likelihood in Gaussian mixture noise. docs/em.md is their manual."""
+
+import cmath
+import math
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+
+import doabench
+from doabench import UserError
+
+_MOST_ITERATIONS = 1_000_000
+_MOST_COMPONENTS = 12
+
+
+@dataclass(frozen=True)
+class MixtureEM:
+    """The parameters that SAGE and AECM share. Variances and the waveform are in the data's units."""
+
+    iterations: int = 50
+    stop_deg: float = 1e-3
+    search: Literal["local", "global"] = "local"
+    step: float = 1e-3
+    tolerance: float = 1e-6
+    components: int = 2
+    initial_weights: tuple[float, ...] | None = None
+    initial_variances: tuple[float, ...] | None = None
+    initial_waveform: complex | None = None
+    blind: bool = False
+
+    one_by_one: ClassVar[bool]
+
+    def __post_init__(self) -> None:
+        self._check_search()
+        self._check_start()
+
+    def estimate(self, snapshots: np.ndarray, problem: doabench.Problem) -> doabench.Estimate:
+        from doabench_plugins.estimators.em.fit import fit
+
+        return fit(self, snapshots, problem)
+
+    def _check_search(self) -> None:
+        if not 1 <= self.iterations <= _MOST_ITERATIONS:
+            raise UserError(f"iterations must be from 1 to {_MOST_ITERATIONS:,}; got {self.iterations}.")
+        if not 0 <= self.stop_deg < math.inf:
+            raise UserError(f"stop_deg must be a positive angle, or 0 to run every iteration; got {self.stop_deg}.")
+        if self.search not in ("local", "global"):
+            raise UserError(f"search must be local or global; got {self.search!r}.")
+        if not 1e-6 <= self.step <= 1:
+            raise UserError(f"step must be from 1e-6 to 1, such as the paper's 1e-3; got {self.step}.")
+        if not 1e-12 <= self.tolerance < 2 * self.step:
+            raise UserError(
+                f"tolerance must be at least 1e-12 and below twice the step ({2 * self.step:g}); got {self.tolerance}."
+            )
+
+    def _check_start(self) -> None:
+        if not 1 <= self.components <= _MOST_COMPONENTS:
+            raise UserError(f"components must be from 1 to {_MOST_COMPONENTS}; got {self.components}.")
+        for name in ("initial_weights", "initial_variances"):
+            values = getattr(self, name)
+            if values is not None and len(values) != self.components:
+                raise UserError(
+                    f"{name} has {len(values)} values for {self.components} components. "
+                    f"Give one for each, or set components={len(values)}."
+                )
+            if values is not None and not all(0 < value < math.inf for value in values):
+                raise UserError(f"{name} must all be positive and finite; got {list(values)}.")
+        if self.initial_weights is not None and abs(sum(self.initial_weights) - 1) > 1e-6:
+            raise UserError(f"initial_weights must sum to one; they sum to {sum(self.initial_weights):g}.")
+        if self.initial_waveform is not None and not cmath.isfinite(self.initial_waveform):
+            raise UserError(f"initial_waveform must be a finite number; got {self.initial_waveform}.")
+
+
+@dataclass(frozen=True)
+class SAGE(MixtureEM):
+    """Maximum likelihood in Gaussian mixture noise, updating all angles at once.
+
+    Kozick and Sadler, "Maximum-likelihood array processing in non-Gaussian noise with Gaussian mixtures", IEEE Trans.
+    Signal Processing 48(12), 2000, as Algorithm 1 of Gong and Lyu gives it. It departs from them as `AECM` does.
+    """
+
+    one_by_one = False
+
+
+@dataclass(frozen=True)
+class AECM(MixtureEM):
+    """Maximum likelihood in Gaussian mixture noise, updating the angles one by one.
+
+    Algorithm 3 of Gong and Lyu, "The AECM Algorithm for Deterministic Maximum Likelihood Direction Finding in the
+    Presence of Gaussian Mixture Noise".
+
+    Departures: posteriors cannot underflow; variances, weights and the pivots of equation (23) have floors; what the
+    start leaves unset comes from the data; the search stays in the sector and never returns a worse angle; it stops
+    once the angles do; and it takes any array.
+    """
+
+    one_by_one = True
+
+
+@doabench.hookimpl
+def doabench_estimators() -> dict[str, type]:
+    return {"sage": SAGE, "aecm": AECM}

@@ -1,0 +1,79 @@
+"""One run of SAGE or AECM: from snapshots to a start, through the compiled iteration, to an `Estimate`."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from doabench import Estimate, EstimationError, Problem, Trace
+from doabench_plugins.estimators.em import start
+from doabench_plugins.estimators.em.kernels import Settings, State, iterate
+from doabench_plugins.estimators.manifold import Manifold, manifold_of, to_coordinates, to_degrees
+from doabench_plugins.estimators.scaling import normalised
+from doabench_plugins.estimators.small_matrices import to_planes
+
+if TYPE_CHECKING:
+    from doabench_plugins.estimators.em import MixtureEM
+
+
+def fit(method: "MixtureEM", snapshots: np.ndarray, problem: Problem) -> Estimate:
+    data, scale = normalised(snapshots)
+    manifold = manifold_of(problem)
+    start_deg = None if method.blind else problem.start_deg
+    if start_deg is None:
+        coordinates = start.blind_start(data, manifold, problem.sources)
+        coordinates = coordinates[np.argsort(to_degrees(coordinates, problem))]
+    else:
+        coordinates = to_coordinates(start_deg, problem)
+    state = _first_state(method, data, scale, manifold, coordinates)
+    settings = Settings(
+        one_by_one=method.one_by_one,
+        global_search=method.search == "global",
+        step=float(method.step),
+        tolerance=float(method.tolerance),
+        stop_radians=np.deg2rad(float(method.stop_deg)),
+        least_variance=start.LEAST_VARIANCE,
+    )
+    # A walk that reaches one endfire stops there, even where the other one is its alias.
+    bounded = manifold._replace(wraps=manifold.wraps and manifold.planar)
+    history = np.empty((method.iterations, problem.sources + 2 * len(state.weights) + 1))
+    iterations, last_turn = iterate(to_planes(data), bounded, state, settings, history)
+    trace = _trace(history[:iterations], problem, scale, data.size)
+    return Estimate(
+        trace.doa_deg[-1].copy(),
+        iterations,
+        bool(last_turn < settings.stop_radians) if method.stop_deg else None,
+        trace,
+        details={"noise_weights": state.weights, "noise_variances": state.variances * scale * scale},
+    )
+
+
+def _first_state(
+    method: "MixtureEM", data: np.ndarray, scale: float, manifold: Manifold, coordinates: np.ndarray
+) -> State:
+    """The method's initial values in the data's normalised units, with those left unset taken from the data."""
+    if method.initial_waveform is None or method.initial_variances is None:
+        waveforms, squared_residual = start.least_squares(data, manifold, coordinates)
+    if method.initial_waveform is not None:
+        waveforms = np.full((len(coordinates), data.shape[1]), method.initial_waveform / scale)
+    if method.initial_variances is None:
+        variances = start.start_variances(squared_residual, len(coordinates), method.components)
+    else:
+        variances = np.maximum(np.divide(method.initial_variances, scale) / scale, start.LEAST_VARIANCE)
+    if method.initial_weights is None:
+        weights = start.start_weights(method.components)
+    else:
+        weights = np.array(method.initial_weights, dtype=float)
+    return State(coordinates, to_planes(waveforms), weights, variances)
+
+
+def _trace(history: np.ndarray, problem: Problem, scale: float, samples: int) -> Trace:
+    if not np.isfinite(history).all():
+        raise EstimationError("The iteration overflowed. Check the snapshots and the initial values for huge entries.")
+    noise = history[:, problem.sources : -1]
+    components = noise.shape[1] // 2
+    return Trace(
+        doa_deg=to_degrees(history[:, : problem.sources], problem),
+        log_likelihood=history[:, -1] - 2 * samples * np.log(scale),
+        noise_weights=noise[:, :components],
+        noise_variances=noise[:, components:] * scale * scale,
+    )

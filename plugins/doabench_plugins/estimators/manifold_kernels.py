@@ -1,0 +1,125 @@
+"""Compiled steering vectors, and the search for a maximum of a^H Q a / a^H B a along a `Manifold`.
+
+A "form" is a quadratic form's cosine and sine coefficients, 2 x baselines.
+"""
+
+import numpy as np
+
+from doabench_plugins.compiled import kernel
+from doabench_plugins.estimators.kernel_math import phasor
+from doabench_plugins.estimators.manifold import Manifold
+
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+@kernel
+def phasors(points: np.ndarray, planar: bool, coordinate: float, result: np.ndarray) -> None:
+    """result = the cosines and sines of 2 pi p . direction, for 2 x n points p."""
+    x, y = phasor(coordinate / (2 * np.pi)) if planar else (coordinate, 0.0)
+    for n in range(points.shape[1]):
+        result[0, n], result[1, n] = phasor(points[0, n] * x + points[1, n] * y)
+
+
+@kernel
+def steering(positions: np.ndarray, planar: bool, coordinates: np.ndarray) -> np.ndarray:
+    """A, sensors x sources."""
+    result = np.empty((positions.shape[1], len(coordinates)), np.complex128)
+    wave = np.empty((2, positions.shape[1]))
+    for m in range(len(coordinates)):
+        phasors(positions, planar, coordinates[m], wave)
+        for n in range(positions.shape[1]):
+            result[n, m] = complex(wave[0, n], wave[1, n])
+    return result
+
+
+@kernel
+def form_of(matrix: np.ndarray, baseline_index: np.ndarray, baselines: int) -> np.ndarray:
+    """The form of a^H matrix a, for a Hermitian matrix."""
+    form = np.zeros((2, baselines))
+    for n in range(len(matrix)):
+        for k in range(len(matrix)):
+            b = baseline_index[n, k]
+            if b >= 0:
+                with_mirror_image = 2.0 if b > 0 else 1.0
+                form[0, b] += with_mirror_image * matrix[n, k].real
+                form[1, b] -= with_mirror_image * matrix[n, k].imag
+    return form
+
+
+@kernel
+def on_grid(form: np.ndarray, waves: np.ndarray) -> np.ndarray:
+    """A form's value at every grid point."""
+    values = np.zeros(waves.shape[2])
+    for b in range(waves.shape[1]):
+        cosine, sine = form[0, b], form[1, b]
+        for i in range(len(values)):
+            values[i] += cosine * waves[0, b, i] + sine * waves[1, b, i]
+    return values
+
+
+@kernel
+def highest_peaks(values: np.ndarray, wraps: bool, count: int) -> np.ndarray:
+    """The indices of up to `count` positive local maxima, highest first. An end of the grid can be one."""
+    peaks = np.empty(count + 1, np.int64)
+    found, last = 0, len(values) - 1
+    for i in range(len(values)):
+        before = values[i - 1] if i > 0 or wraps else 0.0
+        after = values[i + 1] if i < last else values[0] if wraps else 0.0
+        if values[i] > before and values[i] >= after and values[i] > 0:
+            place = found
+            while place > 0 and values[peaks[place - 1]] < values[i]:
+                peaks[place] = peaks[place - 1]
+                place -= 1
+            peaks[place] = i
+            found = min(found + 1, count)
+    return peaks[:found]
+
+
+@kernel
+def into_sector(coordinate: float, low: float, high: float, wraps: bool) -> float:
+    if wraps and not low <= coordinate <= high:
+        coordinate -= (high - low) * np.floor((coordinate - low) / (high - low))
+    return min(max(coordinate, low), high)
+
+
+@kernel
+def _ratio(top: np.ndarray, bottom: np.ndarray, baselines: np.ndarray, planar: bool, coordinate: float) -> float:
+    x, y = phasor(coordinate / (2 * np.pi)) if planar else (coordinate, 0.0)
+    numerator = denominator = 0.0
+    for b in range(baselines.shape[1]):
+        cosine, sine = phasor(baselines[0, b] * x + baselines[1, b] * y)
+        numerator += top[0, b] * cosine + top[1, b] * sine
+        denominator += bottom[0, b] * cosine + bottom[1, b] * sine
+    return numerator / denominator
+
+
+@kernel
+def climb(
+    top: np.ndarray, bottom: np.ndarray, manifold: Manifold, start: float, step: float, tolerance: float
+) -> tuple[float, float]:
+    """The maximum of the ratio of two forms that is nearest to `start`, and its height: Algorithm 2 of Gong and Lyu.
+
+    It walks uphill, then narrows the last two steps by golden sections. Unlike the paper's, it stays in the sector
+    and returns the best point that it saw, so the ratio never falls.
+    """
+    baselines, planar = manifold.baselines, manifold.planar
+    low, high = (-np.inf, np.inf) if manifold.wraps else (manifold.low, manifold.high)
+    best, height = start, _ratio(top, bottom, baselines, planar, start)
+    for stride in (step, -step):
+        while True:
+            ahead = min(max(best + stride, low), high)
+            value = _ratio(top, bottom, baselines, planar, ahead)
+            if not value > height:
+                break
+            best, height = ahead, value
+        if best != start:
+            break
+
+    left, right = max(best - step, low), min(best + step, high)
+    while right - left > tolerance:
+        probe = best + (1 - _GOLDEN) * (right - best if right - best > best - left else left - best)
+        value = _ratio(top, bottom, baselines, planar, probe)
+        if value > height:
+            best, height, probe = probe, value, best
+        left, right = (left, probe) if probe > best else (probe, right)
+    return into_sector(best, manifold.low, manifold.high, manifold.wraps), height
