@@ -1,0 +1,122 @@
+"""Test whether a plugin keeps the contract. The exit status is 1 if it does not.
+
+examples:
+  doabench check mine.py                 every plugin in the file
+  doabench check lp_music p=1.4          an installed plugin, with a parameter
+  doabench check far_field array=uca     a scenario, on another array than the 6-sensor ula
+"""
+
+import argparse
+import shutil
+import sys
+import textwrap
+import traceback
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from doabench.errors import UserError, unknown_name
+from doabench.geometry import Array
+from doabench.registry import KINDS, Plugin, Registry
+from doabench.testing.examination import examine
+from doabench.testing.findings import Finding, Outcome
+
+_INDENT = 11
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("target", metavar="NAME|FILE.py", help="an installed plugin, or a file of plugins")
+    parser.add_argument("settings", nargs="*", metavar="key=value", help="its parameters, where not the defaults")
+    parser.add_argument("--kind", choices=KINDS, help="check only plugins of this kind")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    kinds = [arguments.kind] if arguments.kind else KINDS
+    if arguments.target.endswith(".py") or Path(arguments.target).name != arguments.target:
+        path, registry = Path(arguments.target).expanduser(), Registry.load()
+        installed_problems = len(registry.problems)
+        registry.add_file(path)
+        if problems := registry.problems[installed_problems:]:
+            return _report(str(path), [Finding("Loads", Outcome.FAILED, problems[0], registry._errors[-1])], arguments)
+        plugins = _in_file(registry, path, kinds)
+    else:
+        registry = Registry.load()
+        plugins = [_installed(registry, arguments.target, kinds)]
+    settings = _parsed(arguments.settings)
+    if settings and len(plugins) > 1:
+        raise UserError(f"{arguments.target} has {len(plugins)} plugins, and parameters fit only one. Use --kind.")
+    statuses = []
+    for plugin in plugins:
+        findings = examine(plugin, *_split(settings, plugin, registry))
+        statuses.append(_report(f"{plugin.kind} {plugin.name} ({plugin.origin})", findings, arguments))
+    return max(statuses)
+
+
+def _in_file(registry: Registry, path: Path, kinds: Iterable[str]) -> list[Plugin]:
+    everything = (registry.get(kind, name) for kind in kinds for name in registry.names(kind))
+    if plugins := [plugin for plugin in everything if plugin.path == path.resolve()]:
+        return plugins
+    raise UserError(f'{path} offers nothing to check. Its hook must return a plugin, as {{"mine": Mine}}.')
+
+
+def _installed(registry: Registry, name: str, kinds: Iterable[str]) -> Plugin:
+    holders = [kind for kind in kinds if name in registry.names(kind)]
+    if len(holders) > 1:
+        raise UserError(f"'{name}' names several plugins. Choose with {' or '.join(f'--kind {k}' for k in holders)}.")
+    if holders:
+        return registry.get(holders[0], name)
+    if Path(f"{name}.py").is_file():
+        raise UserError(f"No installed plugin is called '{name}'. For the file, run: doabench check {name}.py")
+    unknown = unknown_name("plugin", name, {known for kind in kinds for known in registry.names(kind)})
+    raise UserError(" ".join([str(unknown), *registry.problems]))
+
+
+def _parsed(words: list[str]) -> dict[str, Any]:
+    if not words:
+        return {}
+    from hydra.core.override_parser.overrides_parser import OverridesParser
+    from hydra.errors import HydraException
+
+    try:
+        overrides = OverridesParser.create().parse_overrides(words)
+    except HydraException:
+        raise UserError(f"Cannot read '{' '.join(words)}'. Write each parameter as key=value, as p=1.4.") from None
+    if any(override.is_sweep_override() for override in overrides):
+        raise UserError("check takes one value for each parameter. Write a list in square brackets, as [60,100].")
+    return {override.key_or_group: override.value() for override in overrides}
+
+
+def _split(settings: dict[str, Any], plugin: Plugin, registry: Registry) -> tuple[dict[str, Any], Array | None]:
+    """The plugin's own parameters, bare or keyed as in `doabench run`, and a scenario's array."""
+    prefix = f"estimator.{plugin.name}." if plugin.kind == "estimator" else f"{plugin.kind}."
+    own = {key.removeprefix(prefix): value for key, value in settings.items()}
+    if plugin.kind != "scenario":
+        return own, None
+    layout = registry.get("array", own.pop("array", "ula"))
+    parameters = {key.removeprefix("array."): own.pop(key) for key in list(own) if key.startswith("array.")}
+    return own, layout.build(parameters).build()
+
+
+def _report(heading: str, findings: Iterable[Finding], arguments: argparse.Namespace) -> int:
+    """Print each finding as it comes, and return the exit status."""
+    outcomes: list[Outcome] = []
+    raised = False
+    for finding in findings:
+        if not outcomes:  # only now is it clear that the parameters are valid
+            print(heading)
+        outcomes.append(finding.outcome)
+        print(f"  {finding.outcome.value}".ljust(_INDENT) + finding.title + _indented(finding.detail), flush=True)
+        raised = raised or finding.error is not None
+        if finding.error and arguments.debug:
+            traceback.print_exception(finding.error, file=sys.stderr)
+    if failed := outcomes.count(Outcome.FAILED):
+        hint = " Add --debug for the traceback." if raised and not arguments.debug else ""
+        print(f"It breaks the contract: {failed} of {len(outcomes)} checks failed.{hint}")
+        return 1
+    print(f"It keeps the contract{', but see the warnings' if Outcome.WARNING in outcomes else ''}.")
+    return 0
+
+
+def _indented(detail: str) -> str:
+    width = max(shutil.get_terminal_size().columns - _INDENT, 30) if sys.stdout.isatty() else len(detail) + 1
+    return "".join("\n" + " " * _INDENT + line for line in textwrap.wrap(detail, width))

@@ -1,0 +1,84 @@
+"""A check is a function that returns if all is well, and otherwise raises a verdict in plain words."""
+
+import enum
+import sys
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from doabench.errors import describe
+from doabench.geometry import Array
+from doabench.registry.by_path import is_library
+
+
+class Outcome(enum.Enum):
+    OK = "ok"
+    WARNING = "warning"
+    FAILED = "FAILED"
+    SKIPPED = "skipped"
+
+
+class Verdict(Exception):
+    outcome: Outcome
+
+
+class Broken(Verdict):
+    outcome = Outcome.FAILED
+
+
+class Doubtful(Verdict):
+    outcome = Outcome.WARNING
+
+
+class NotApplicable(Verdict):
+    outcome = Outcome.SKIPPED
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The plugin under test."""
+
+    build: Callable[[], Any]
+    array: Array
+    """The array that a scenario is tried on."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    title: str
+    outcome: Outcome
+    detail: str = ""
+    error: BaseException | None = None
+    """What the plugin raised, if it did."""
+
+
+@dataclass(frozen=True)
+class Check:
+    title: str
+    function: Callable[[Subject], None]
+    needs: tuple[Callable[[Subject], None], ...] = ()
+    """Earlier checks whose failure would only be repeated here in other words."""
+
+    def apply(self, subject: Subject) -> Finding:
+        try:
+            self.function(subject)
+        except Verdict as verdict:
+            return Finding(self.title, verdict.outcome, str(verdict), verdict.__cause__)
+        except (Exception, SystemExit) as error:
+            return Finding(self.title, Outcome.FAILED, f"It raised {located(error)}.", error)
+        return Finding(self.title, Outcome.OK)
+
+
+def located(error: BaseException) -> str:
+    """The error on one line, with the last place that it passed in the plugin's own code."""
+    harness = Path(sys.modules["doabench"].__path__[0])
+    frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not Path(frame.filename).is_relative_to(harness) and not frame.filename.startswith(("<frozen", "<string"))
+    ]
+    own = [frame for frame in frames if not is_library(Path(frame.filename))] or frames[:1]
+    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+    return describe(error).rstrip(".") + place

@@ -1,0 +1,152 @@
+"""The checks on a scenario: the truth, the signal and what the bounds are computed from must all agree."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from doabench.contract import Problem, Scene
+from doabench.errors import UserError
+from doabench.geometry import Array
+from doabench.testing.conventions import conventions
+from doabench.testing.findings import Broken, Check, Doubtful, NotApplicable, Subject
+
+_TRIALS = range(64)
+_STANDARD_ERRORS = 5.0
+
+
+def _scene(subject: Subject, trials: range = _TRIALS, seed: int = 0, scenario: Any = None) -> Scene:
+    return (scenario or subject.build()).simulate(np.random.default_rng(seed), subject.array, trials)
+
+
+def scenes_have_their_shape(subject: Subject) -> None:
+    snapshots = getattr(subject.build(), "snapshots", None)
+    if not isinstance(snapshots, Integral) or snapshots < 1:
+        raise Broken(f"It needs a field or property `snapshots`, a whole number of at least 1; got {snapshots!r}.")
+    sources = None
+    for trials in (range(1), range(64, 67)):
+        scene = _scene(subject, trials)
+        if not isinstance(scene, Scene):
+            raise Broken(f"simulate returned {type(scene).__name__}. Return doabench.Scene(doa_deg=..., signal=...).")
+        sources = sources or np.shape(np.atleast_1d(scene.doa_deg))[-1]
+        _require_shape("doa_deg", scene.doa_deg, trials=len(trials), sources=sources)
+        _require_shape("signal", scene.signal, trials=len(trials), sensors=subject.array.sensors, snapshots=snapshots)
+        if scene.waveforms is not None:
+            _require_shape("waveforms", scene.waveforms, trials=len(trials), sources=sources, snapshots=snapshots)
+        if not np.iscomplexobj(scene.signal):
+            raise Broken("Its signal is real. Build it as array.steering(doa_deg) @ waveforms.")
+
+
+def _require_shape(name: str, values: Any, **sizes: Any) -> None:
+    if not isinstance(values, np.ndarray) or values.shape != tuple(sizes.values()):
+        got = f"shape {values.shape}" if isinstance(values, np.ndarray) else type(values).__name__
+        raise Broken(f"{name} must be an array of {' x '.join(sizes)}, here {tuple(sizes.values())}; got {got}.")
+    if not np.isfinite(values).all():
+        raise Broken(f"Its {name} holds NaN or infinity.")
+
+
+def truth_is_a_fair_problem(subject: Subject) -> None:
+    scenario, doa_deg = subject.build(), _scene(subject).doa_deg
+    sector_deg, start_deg = (getattr(scenario, name, None) for name in ("sector_deg", "start_deg"))
+    try:
+        low, high = Problem(subject.array, doa_deg.shape[1], sector_deg, start_deg).sector_deg
+    except UserError as error:
+        raise Broken(str(error)) from None
+    if doa_deg.min() < low or doa_deg.max() > high:
+        raise Broken(
+            f"Its angles, {doa_deg.min():.4g} to {doa_deg.max():.4g} degrees, leave the sector [{low:g}, {high:g}] "
+            "that the estimators search. Move them inside (a line's broadside is 90), or give it a `sector_deg`."
+        )
+    if (np.diff(np.sort(doa_deg), axis=1) == 0).any():
+        raise Broken("Two of its sources have the same angle. Give each its own.")
+
+
+def is_repeatable(subject: Subject) -> None:
+    scenario, trials = subject.build(), range(3)
+    first = _scene(subject, trials, scenario=scenario)
+    doa_deg, signal = first.doa_deg.copy(), first.signal.copy()
+    _scene(subject, range(64, 67), seed=1, scenario=scenario)
+    for again in (_scene(subject, trials, scenario=scenario), _scene(subject, trials)):
+        if not (np.array_equal(doa_deg, again.doa_deg) and np.array_equal(signal, again.signal)):
+            raise Broken("One seed gave two results. Draw only from the rng that is passed in, and keep no state.")
+
+
+def signal_comes_from_the_truth(subject: Subject) -> None:
+    scene, array = _scene(subject), subject.array
+    share = _share_from(array, scene.doa_deg, scene.signal)
+    for convention in conventions():
+        if share < 0.8 and _share_from(array, convention.to_ours_deg(scene.doa_deg), scene.signal) > 0.95:
+            raise Broken(f"Its doa_deg are not where its signal comes from. They are {convention.explanation}.")
+    if scene.waveforms is not None:
+        misfit = np.abs(array.steering(scene.doa_deg) @ scene.waveforms - scene.signal).max()
+        if misfit > 1e-5 * np.abs(scene.signal).max():
+            raise Broken(
+                "Its signal is not array.steering(doa_deg) @ waveforms, so the bound would be wrong. Put the sources' "
+                "powers into the waveforms. If the model differs, leave waveforms out and give a no_bound_reason."
+            )
+    elif share < 0.5:
+        raise Doubtful(f"Only {share:.0%} of its signal's power comes from doa_deg. Check the angles' convention.")
+
+
+def _share_from(array: Array, doa_deg: np.ndarray, signal: np.ndarray) -> float:
+    """The share of the signal's power that these directions explain."""
+    basis = np.linalg.qr(array.steering(doa_deg))[0]
+    if not signal.any():
+        raise Broken("Its signal is all zero.")
+    return float((np.linalg.norm(basis.conj().mT @ signal) / np.linalg.norm(signal)) ** 2)
+
+
+def power_follows_snr_db(subject: Subject) -> None:
+    snr_db, waveforms = getattr(subject.build(), "snr_db", None), _scene(subject).waveforms
+    if snr_db is None or waveforms is None:
+        raise NotApplicable("It has no snr_db, or no waveforms to measure it on.")
+    powers = (np.abs(waveforms[:, 0]) ** 2).mean(axis=1) / 10 ** (snr_db / 10)
+    if abs(powers.mean() - 1) > 0.02 + _STANDARD_ERRORS * powers.std() / np.sqrt(len(powers)):
+        raise Broken(
+            f"At snr_db={snr_db:g} its first source has {powers.mean():.3g} times the power that it should. "
+            "Give that waveform a mean power of 10 ** (snr_db / 10): the harness scales it to the noise."
+        )
+
+
+def source_covariance_fits(subject: Subject) -> None:
+    scene = _scene(subject)
+    if scene.source_covariance is None or scene.waveforms is None:
+        raise NotApplicable("It gives no source_covariance, which is optional.")
+    waveforms, stated = np.hstack(list(scene.waveforms)), np.asarray(scene.source_covariance)
+    _require_shape("source_covariance", stated, rows=len(waveforms), columns=len(waveforms))
+    amplitudes = np.sqrt(stated.diagonal().real)
+    unit, draws = waveforms / amplitudes[:, None], waveforms.shape[1]
+    for fault, deviation in (
+        ("have another covariance", unit @ unit.conj().T / draws - stated / np.outer(amplitudes, amplitudes)),
+        ("are not white", (unit[:, 1:] * unit[:, :-1].conj()).mean(axis=1)),
+        ("are not Gaussian", (np.abs(unit) < 1).mean(axis=1) + np.expm1(-1)),
+    ):
+        if not np.abs(deviation).max() <= _STANDARD_ERRORS / np.sqrt(draws):
+            raise Broken(
+                f"Its waveforms {fault}, so the stochastic bound would be wrong. Mend or leave out source_covariance."
+            )
+
+
+def prior_width_fits(subject: Subject) -> None:
+    scene = _scene(subject)
+    if scene.prior_width_deg is None:
+        raise NotApplicable("It gives no prior_width_deg, which is optional.")
+    # The k-th of M sorted uniform draws has variance width^2 k (M + 1 - k) / ((M + 1)^2 (M + 2)).
+    sources = scene.doa_deg.shape[1]
+    width_deg = np.sqrt(6 * (sources + 1) * np.sort(scene.doa_deg).var(axis=0, ddof=1).mean())
+    if not abs(width_deg - scene.prior_width_deg) <= 0.4 * scene.prior_width_deg:
+        raise Broken(
+            f"Its angles spread as over {width_deg:.3g} degrees, not the prior_width_deg of {scene.prior_width_deg:g}, "
+            "so the Ziv-Zakai bound would be wrong. Mend it, or leave it out."
+        )
+
+
+CHECKS = (
+    Check("Returns a Scene of the shape asked for", scenes_have_their_shape),
+    Check("Has distinct angles inside the sector", truth_is_a_fair_problem, needs=(scenes_have_their_shape,)),
+    Check("Is repeatable", is_repeatable, needs=(scenes_have_their_shape,)),
+    Check("Has a signal that comes from its angles", signal_comes_from_the_truth, needs=(scenes_have_their_shape,)),
+    Check("Has the power that snr_db states", power_follows_snr_db, needs=(signal_comes_from_the_truth,)),
+    Check("Has the source covariance that it states", source_covariance_fits, needs=(signal_comes_from_the_truth,)),
+    Check("Has the prior width that it states", prior_width_fits, needs=(scenes_have_their_shape,)),
+)
