@@ -21,7 +21,7 @@ class CompoundGaussian(ABC):
 
     impulses: Impulses = field(default="per_sensor", kw_only=True)
 
-    no_bound_reason = "this noise has so much mass near zero that its Fisher information is infinite"
+    no_bound_reason = "this noise has so much mass near zero that its Fisher information is infinite, or overflows"
 
     def __post_init__(self) -> None:
         require_choice("impulses", self.impulses, Impulses)

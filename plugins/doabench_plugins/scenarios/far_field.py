@@ -13,7 +13,7 @@ from doabench_plugins.scenarios.waveforms import Waveform, draw_waveforms, gauss
 
 _DEFAULT_SOURCES = 2
 _DEFAULT_MIN_SEPARATION_DEG = 10.0
-_PAPER_POWERS_DB = (0.0, 10.0)
+_PAPER_POWER_RATIO_DB = 10.0
 _LARGEST_DB = 300
 
 
@@ -30,7 +30,7 @@ class FarField:
     min_separation_deg: float | None = None
     separation_deg: float | None = None
     snr_db: float = 0.0
-    relative_power_db: tuple[float, ...] | None = None
+    relative_power_db: tuple[float, ...] | float | None = None
     snapshots: int = 200
     waveform: Waveform = "gaussian"
     correlation: float = 0.0
@@ -38,7 +38,7 @@ class FarField:
     phase_error_deg: float = 0.0
     position_error: float = 0.0
     sector_deg: tuple[float, float] | None = None
-    start_deg: tuple[float, ...] | None = None
+    start_deg: tuple[float, ...] | float | None = None
 
     def __post_init__(self) -> None:
         if self.sources is not None:
@@ -109,7 +109,8 @@ class FarField:
     def _source_count(self) -> int:
         if not self._is_random and self.separation_deg is None:
             return np.size(self.doa_deg)
-        return self.sources or len(self.relative_power_db or ()) or _DEFAULT_SOURCES
+        listed = len(self.relative_power_db) if isinstance(self.relative_power_db, tuple | list) else 0
+        return self.sources or listed or _DEFAULT_SOURCES
 
     @property
     def _fixed_deg(self) -> np.ndarray:
@@ -124,9 +125,11 @@ class FarField:
 
     @property
     def _powers_db(self) -> tuple[float, ...]:
-        if self.relative_power_db is not None:
+        if isinstance(self.relative_power_db, tuple | list):
             return self.relative_power_db
-        return _PAPER_POWERS_DB if self._source_count == 2 else (0.0,) * self._source_count
+        default_db = _PAPER_POWER_RATIO_DB if self._source_count == 2 else 0.0
+        others_db = default_db if self.relative_power_db is None else self.relative_power_db
+        return (0.0, *[others_db] * (self._source_count - 1))
 
     def _check_separations(self) -> None:
         if self.min_separation_deg is not None:
@@ -180,6 +183,8 @@ class FarField:
             )
         for power_db in self._powers_db:
             require_between("Each of relative_power_db", power_db, -_LARGEST_DB, _LARGEST_DB)
+        if self._source_count == 1 and np.any(self.relative_power_db):
+            raise UserError("relative_power_db needs at least two sources. Set a single source's power with snr_db.")
         if self._powers_db[0] != 0:
             raise UserError(
                 "relative_power_db is relative to the first source, whose power snr_db sets, so it must start with 0. "
