@@ -1,7 +1,10 @@
 """The one place that decodes users' text files."""
 
 import codecs
+import io
+from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from doabench.errors import UserError
 
@@ -16,34 +19,54 @@ _BYTE_ORDER_MARKS = (
 
 def read_text(path: Path, max_bytes: int) -> str:
     """The file's text with \\n line ends, from UTF-8, UTF-16, UTF-32 or cp1252."""
+    return "".join(read_lines(path, max_bytes))
+
+
+def read_lines(path: Path, max_bytes: int) -> Iterator[str]:
+    """As `read_text`, a line at a time."""
     try:
         with path.open("rb") as file:
-            size = path.stat().st_size
-            raw = file.read(min(size, max_bytes) + 1 if size else max_bytes + 1)
+            # A pipe has no size and cannot be read twice.
+            stream = file if path.is_file() else io.BytesIO(file.read(max_bytes + 1))
+            if stream.seek(0, io.SEEK_END) > max_bytes:
+                raise UserError(
+                    f"{path} is larger than the limit of {max_bytes / 2**20:g} MiB for this kind of text file."
+                )
+            yield from _decoded_lines(stream, path)
     except OSError as error:
         raise UserError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    if len(raw) > max_bytes:
-        raise UserError(f"{path} is larger than the limit of {max_bytes / 2**20:g} MiB for this kind of text file.")
-    try:
-        text = _decode(raw)
-    except UnicodeDecodeError:
+    except UnicodeError:
         raise UserError(f"{path} is cut short or not text in a known encoding. Save it again as UTF-8.") from None
-    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
-    if "\x00" in text:
-        raise UserError(f"{path} holds binary data, not text. Check that it is the file that you meant.")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(raw: bytes) -> str:
+def _decoded_lines(stream: BinaryIO, path: Path) -> Iterator[str]:
+    encoding = _encoding(stream)
+    stream.seek(0)
+    previous = ""
+    with io.TextIOWrapper(stream, encoding, newline="") as text:
+        for raw in text:
+            line = raw.lstrip("\ufeff").rstrip("\x1a\x00")
+            if "\x00" in line:
+                raise UserError(f"{path} holds binary data, not text. Check that it is the file that you meant.")
+            if not (line == "\r\n" and previous.endswith("\r")):  # \r\r\n is one line end, translated twice
+                yield line.rstrip("\r\n") + "\n" if line.endswith(("\r", "\n")) else line
+            previous = line
+
+
+def _encoding(stream: BinaryIO) -> str:
+    stream.seek(0)
+    head = stream.read(4096)
     for mark, encoding in _BYTE_ORDER_MARKS:
-        if raw.startswith(mark):
-            return raw.decode(encoding)
+        if head.startswith(mark):
+            return encoding
     # UTF-16 without a mark: mostly ASCII, so every other byte is zero.
-    head = raw[:4096]
     for encoding, high, low in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):
         if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
-            return raw.decode(encoding)
+            return encoding
+    stream.seek(0)
     try:
-        return raw.decode("utf-8")
+        for _ in codecs.iterdecode(iter(lambda: stream.read(2**20), b""), "utf-8"):
+            pass
     except UnicodeDecodeError:
-        return raw.decode("cp1252")
+        return "cp1252"
+    return "utf-8"
