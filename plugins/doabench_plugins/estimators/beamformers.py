@@ -1,0 +1,75 @@
+"""The conventional and the minimum-variance beamformer."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+import doabench
+from doabench_plugins.estimators.subspace import Eigenspace, SpectralMethod, eigenspace
+
+
+@dataclass(frozen=True, kw_only=True)
+class Beamformer(SpectralMethod):
+    """A spectrum that weighs every eigenvector, not only those of the sources."""
+
+    def decompose(self, scatter: np.ndarray, problem: doabench.Problem) -> Eigenspace:
+        matrix = self.prepared(scatter, problem)
+        return eigenspace(matrix, matrix.shape[-1])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bartlett(Beamformer):
+    """Bartlett's delay-and-sum beamformer: the peaks of the steered power.
+
+    The spectrum is a^H R a (Bartlett 1948; Krim and Viberg 1996), with its peaks refined off the grid. With one source
+    this is maximum likelihood in Gaussian noise. With more, each source's sidelobes bias the others' peaks at any SNR.
+    """
+
+    def weights(self, space: Eigenspace) -> np.ndarray:
+        return space.values
+
+    def height(self, form: np.ndarray, sensors: int) -> np.ndarray:
+        return np.maximum(form / sensors, np.finfo(float).eps)
+
+    def rank_needed(self, sources: int, sensors: int) -> int:
+        return 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Capon(Beamformer):
+    """Capon's minimum-variance (MVDR) beamformer.
+
+    The spectrum is 1 / (a^H R^-1 a) (Capon 1969). We refine its peaks off the grid and offer diagonal loading.
+    """
+
+    loading: float = 0.0
+    """Added to the diagonal of R, as a fraction of the diagonal's mean."""
+
+    low_rank_reason: ClassVar[str] = (
+        "The covariance is singular: fewer snapshots than sensors, a dead or duplicated channel, or no noise. "
+        "Set loading, as 0.01."
+    )
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.loading < np.inf:
+            raise doabench.UserError(f"loading must be zero or a positive number, such as 0.01; got {self.loading}.")
+
+    def prepared(self, scatter: np.ndarray, problem: doabench.Problem) -> np.ndarray:
+        matrix = super().prepared(scatter, problem)
+        mean_power = matrix.diagonal(axis1=1, axis2=2).real.mean(axis=1)
+        return matrix + self.loading * mean_power[:, None, None] * np.eye(matrix.shape[-1])
+
+    def weights(self, space: Eigenspace) -> np.ndarray:
+        return -1 / np.maximum(space.values, np.finfo(float).eps)
+
+    def height(self, form: np.ndarray, sensors: int) -> np.ndarray:
+        return -sensors / form
+
+    def rank_needed(self, sources: int, sensors: int) -> int:
+        return sensors
+
+
+@doabench.hookimpl
+def doabench_estimators() -> dict[str, type]:
+    return {"bartlett": Bartlett, "capon": Capon}

@@ -1,0 +1,63 @@
+"""MUSIC on the subspace that fits the snapshots best in the entrywise lp norm."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+import doabench
+from doabench_plugins.estimators.spatial_sign import sign_covariance
+from doabench_plugins.estimators.subspace import Eigenspace, RobustMusic, eigenspace
+from doabench_plugins.estimators.subspace.base import check_order, check_stopping
+from doabench_plugins.estimators.subspace.uniform_line import subarray_size, subarray_snapshots
+
+
+@dataclass(frozen=True, kw_only=True)
+class LpMusic(RobustMusic):
+    """lp-MUSIC: MUSIC on a low-rank fit that minimises the sum of |residual|^p.
+
+    Zeng, So and Huang (2013). The objective is the paper's, slightly rounded at zero. The solver is not: we alternate
+    reweighted least squares between the two factors, and start from the spatial sign subspace, as an impulse can
+    capture the usual start, an SVD. We root on a uniform line. Smoothing fits all the subarrays' snapshots at once.
+    """
+
+    p: float = 1.1
+    iterations: int = 200
+    """The most rounds. A round reweights each factor three times."""
+    tolerance: float = 1e-6
+    """It stops when a round lowers the cost by less than this fraction."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_order(self.p)
+        check_stopping(self.iterations, self.tolerance)
+
+    def subspace(self, snapshots: np.ndarray, problem: doabench.Problem) -> Eigenspace:
+        size = subarray_size(problem)
+        fits = [self._fit(subarray_snapshots(y, size) if self.smoothing else y, problem.sources) for y in snapshots]
+        return Eigenspace(*(np.array(column) for column in zip(*fits, strict=True)))
+
+    def _fit(self, snapshots: np.ndarray, sources: int) -> tuple[np.ndarray, np.ndarray, int, bool]:
+        """One trial's row of an `Eigenspace`. Its values are the start's, which tell the rank of the data."""
+        from doabench_plugins.estimators.small_matrices import to_planes
+        from doabench_plugins.estimators.subspace.lp_kernels import fit_low_rank
+
+        start = eigenspace(sign_covariance(snapshots[None]), sources)
+        values, basis = start.values[0], start.vectors[0].copy()
+        signals = basis.conj() @ snapshots
+        rounding = max(1e-3 * _typical_modulus(snapshots - basis.T @ signals), 1e-6 * _typical_modulus(snapshots))
+        settings = float(self.p), rounding**2, int(self.iterations), float(self.tolerance)
+        rounds, converged = fit_low_rank(to_planes(snapshots), basis, to_planes(signals), *settings)
+        if not np.isfinite(basis).all():
+            return np.full_like(values, np.nan), start.vectors[0], rounds, False
+        return values, np.linalg.qr(basis.T).Q.T, rounds, converged
+
+
+def _typical_modulus(values: np.ndarray) -> float:
+    """The median, leaving out exact zeros such as padding."""
+    moduli = np.abs(values[values != 0])
+    return float(np.median(moduli)) if moduli.size else 0.0
+
+
+@doabench.hookimpl
+def doabench_estimators() -> dict[str, type]:
+    return {"lp_music": LpMusic}

@@ -1,0 +1,73 @@
+"""MODE, also known as root-WSF: weighted subspace fitting through a polynomial's coefficients."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+import doabench
+from doabench_plugins.estimators.subspace import Eigenspace, UniformLineMethod
+from doabench_plugins.estimators.subspace.base import check_stopping
+from doabench_plugins.estimators.subspace.uniform_line import sector_arc
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mode(UniformLineMethod):
+    """MODE (root-WSF): efficient in Gaussian noise, for coherent sources too.
+
+    Stoica and Sharman (1990). It seeks the conjugate-symmetric polynomial b whose roots are the sources, minimising
+    sum_m w_m |B u_m|^2 in the metric (B B^H)^-1. We fix |b| = 1, where the paper fixes one coefficient's real or
+    imaginary part, and make three passes, not two. Two roots that leave the unit circle give one angle twice.
+    """
+
+    iterations: int = 3
+    """Passes: the first has the identity for a metric, and each later one takes it from the pass before."""
+
+    def __post_init__(self) -> None:
+        check_stopping(self.iterations, 0)
+
+    def angles_deg(self, space: Eigenspace, problem: doabench.Problem) -> np.ndarray:
+        from doabench_plugins.estimators.subspace.root_kernels import polynomial_roots
+
+        weighted = space.vectors * np.sqrt(_subspace_weights(space.values, problem.sources))[..., None]
+        hankel = sliding_window_view(weighted, problem.sources + 1, axis=-1)  # F_m, with F_m b = B u_m
+        coefficients = _best_polynomial(hankel)
+        for _ in range(self.iterations - 1):
+            coefficients = _best_polynomial(_whitener(coefficients, space.vectors.shape[-1])[:, None] @ hankel)
+        arc = sector_arc(problem.array, problem.sector_deg)
+        return arc.angles_deg(arc.offsets(polynomial_roots(coefficients, False)))
+
+    def rank_needed(self, sources: int, sensors: int) -> int:
+        """The angles are unique if 2 M < N + rank (Wax and Ziskind 1989)."""
+        return max(2 * sources - sensors + 1, 1)
+
+
+def _subspace_weights(values: np.ndarray, sources: int) -> np.ndarray:
+    """w_m = (l_m - s2)^2 / l_m, where s2 is the mean of the noise eigenvalues."""
+    values = np.fmax(values, 1e-100)  # also replaces the NaN of a failed trial, which LAPACK would refuse
+    signal, noise_variance = values[:, :sources], values[:, sources:].mean(axis=1, keepdims=True)
+    return (signal - noise_variance) ** 2 / signal
+
+
+def _best_polynomial(hankel: np.ndarray) -> np.ndarray:
+    """The conjugate-symmetric unit vector b with the least sum_m |F_m b|^2."""
+    trials, *_, size = hankel.shape
+    # Each real x gives such a vector, of its own length: the even part of x, plus j times the odd part.
+    symmetric = ((1 + 1j) * np.eye(size) + (1 - 1j) * np.eye(size)[::-1]) / 2
+    rows = hankel.reshape(trials, -1, size) @ symmetric
+    lowest = np.linalg.svd(np.concatenate([rows.real, rows.imag], axis=1), full_matrices=False).Vh[:, -1]
+    return ((1 + 1j) * lowest + (1 - 1j) * lowest[:, ::-1]) / 2
+
+
+def _whitener(coefficients: np.ndarray, sensors: int) -> np.ndarray:
+    """W with W^H W = (B B^H)^-1, from a QR factorisation: B B^H itself is too ill-conditioned on a long array."""
+    trials, size = coefficients.shape
+    banded = np.zeros((trials, sensors - size + 1, sensors), dtype=complex)
+    for row in range(sensors - size + 1):
+        banded[:, row, row : row + size] = coefficients
+    return np.linalg.inv(np.linalg.qr(banded.conj().mT, mode="r")).conj().mT
+
+
+@doabench.hookimpl
+def doabench_estimators() -> dict[str, type]:
+    return {"mode": Mode}

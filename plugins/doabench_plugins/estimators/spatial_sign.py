@@ -1,0 +1,53 @@
+"""MUSIC on spatial signs, sgn(y) = y / |y|, which keep a snapshot's direction and drop its size."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+import doabench
+from doabench_plugins.estimators.subspace import RobustMusic, covariance
+from doabench_plugins.estimators.subspace.scatter import inverse_power
+
+
+def sign_covariance(snapshots: np.ndarray) -> np.ndarray:
+    """The mean of sgn(y_t) sgn(y_t)^H, with sgn(0) = 0."""
+    squared_lengths = (snapshots.real**2 + snapshots.imag**2).sum(axis=1, keepdims=True)
+    return covariance(snapshots * inverse_power(squared_lengths, 0.5))
+
+
+@dataclass(frozen=True, kw_only=True)
+class SignMusic(RobustMusic):
+    """MUSIC on the spatial sign covariance: every snapshot counts alike.
+
+    Visuri, Oja and Koivunen (2001), whose proofs assume spherical noise. Unlike the paper, we root on a uniform line.
+    """
+
+    def scatter(self, snapshots: np.ndarray) -> np.ndarray:
+        return sign_covariance(snapshots)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TauMusic(RobustMusic):
+    """MUSIC on Kendall's tau covariance: the signs of differences between snapshots.
+
+    Visuri, Oja and Koivunen (2001): the mean over t < s of sgn(y_t - y_s) sgn(y_t - y_s)^H. Differences cancel a
+    constant waveform, so it cannot see such a source. We root on a uniform line, and gather the sum as sum_t g_t y_t^H
+    with g_t = sum_s (y_t - y_s) / |y_t - y_s|^2, which costs T^2 N operations instead of T^2 N^2.
+    """
+
+    def scatter(self, snapshots: np.ndarray) -> np.ndarray:
+        from doabench_plugins.estimators.subspace.scatter_kernels import pairwise_pulls
+
+        _, sensors, count = snapshots.shape
+        pulls = np.array([pairwise_pulls(np.concatenate([trial.real, trial.imag])) for trial in snapshots])
+        total = (pulls[:, :sensors] + 1j * pulls[:, sensors:]) @ snapshots.conj().mT
+        return (total + total.conj().mT) / max(count * (count - 1), 1)
+
+    def check_snapshots(self, snapshots: np.ndarray) -> None:
+        if (snapshots == snapshots[:, :1]).all():
+            raise doabench.EstimationError("Kendall's tau needs at least two snapshots that differ.")
+
+
+@doabench.hookimpl
+def doabench_estimators() -> dict[str, type]:
+    return {"sign_music": SignMusic, "tau_music": TauMusic}

@@ -1,0 +1,106 @@
+"""The steps that every subspace method takes, and the reasons for which it fails."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+import doabench
+from doabench_plugins.estimators.subspace.scatter import Eigenspace, covariance, eigenspace
+from doabench_plugins.estimators.subspace.uniform_line import smoothed, subarray_size, why_not_smoothed
+
+_RANK_TOLERANCE = 1e-15  # of the largest eigenvalue
+
+
+@dataclass(frozen=True, kw_only=True)
+class SubspaceMethod(ABC):
+    """A subclass defines `angles_deg`, and `scatter` if it is not the sample covariance."""
+
+    smoothing: bool = False
+    """Forward-backward spatial smoothing, for coherent sources."""
+
+    no_scatter_reason: ClassVar[str] = "The scatter matrix is zero or not finite."
+    low_rank_reason: ClassVar[str] = (
+        "The data span fewer dimensions than there are sources: too few snapshots, or coherent sources without noise."
+    )
+
+    def scatter(self, snapshots: np.ndarray) -> np.ndarray:
+        """Trials x sensors x snapshots -> Hermitian trials x sensors x sensors, at any scale. NaN fails a trial."""
+        return covariance(snapshots)
+
+    @abstractmethod
+    def angles_deg(self, space: Eigenspace, problem: doabench.Problem) -> np.ndarray:
+        """Trials x sources."""
+
+    def unsupported(self, problem: doabench.Problem) -> str | None:
+        return why_not_smoothed(problem) if self.smoothing else None
+
+    def estimate(self, snapshots: np.ndarray, problem: doabench.Problem) -> doabench.Estimate:
+        space = self.checked_subspace(snapshots, problem)
+        doa_deg = self.angles_deg(space, problem)
+        if np.isnan(doa_deg).any():
+            raise doabench.EstimationError(self.no_angles_reason(problem))
+        return _estimates(doa_deg, space)[0]
+
+    def estimate_batch(self, snapshots: np.ndarray, problem: doabench.Problem) -> np.ndarray | list[doabench.Estimate]:
+        self._require_support(problem)
+        space = self.subspace(snapshots, problem)
+        doa_deg = self.angles_deg(space, problem)
+        doa_deg[~self._has_rank(space, problem) | np.isnan(doa_deg).any(axis=1)] = np.nan
+        return doa_deg if space.iterations is None else _estimates(doa_deg, space)
+
+    def subspace(self, snapshots: np.ndarray, problem: doabench.Problem) -> Eigenspace:
+        return self.decompose(self.scatter(snapshots), problem)
+
+    def checked_subspace(self, snapshots: np.ndarray, problem: doabench.Problem) -> Eigenspace:
+        """The subspace of one matrix of snapshots, as a stack of one, or the reason why it has none."""
+        self._require_support(problem)
+        self.check_snapshots(snapshots)
+        space = self.subspace(snapshots[None], problem)
+        if np.isnan(space.values).any():
+            raise doabench.EstimationError(self.no_scatter_reason)
+        if not self._has_rank(space, problem).all():
+            raise doabench.EstimationError(self.low_rank_reason)
+        return space
+
+    def check_snapshots(self, snapshots: np.ndarray) -> None:  # noqa: B027
+        """Raises a more exact reason for one matrix of snapshots that the later steps would fail on."""
+
+    def decompose(self, scatter: np.ndarray, problem: doabench.Problem) -> Eigenspace:
+        return eigenspace(self.prepared(scatter, problem), problem.sources)
+
+    def prepared(self, scatter: np.ndarray, problem: doabench.Problem) -> np.ndarray:
+        return smoothed(scatter, subarray_size(problem)) if self.smoothing else scatter
+
+    def rank_needed(self, sources: int, sensors: int) -> int:
+        return sources
+
+    def no_angles_reason(self, problem: doabench.Problem) -> str:
+        return "The roots of the polynomial were not found."
+
+    def _has_rank(self, space: Eigenspace, problem: doabench.Problem) -> np.ndarray:
+        sensors = space.values.shape[1]
+        return space.values[:, self.rank_needed(problem.sources, sensors) - 1] > _RANK_TOLERANCE * sensors
+
+    def _require_support(self, problem: doabench.Problem) -> None:
+        if reason := self.unsupported(problem):
+            raise doabench.UserError(f"This method cannot handle the problem: {reason}. Choose another method.")
+
+
+def _estimates(doa_deg: np.ndarray, space: Eigenspace) -> list[doabench.Estimate]:
+    if space.iterations is None or space.converged is None:
+        return [doabench.Estimate(row) for row in doa_deg]
+    return list(map(doabench.Estimate, doa_deg, space.iterations.tolist(), space.converged.tolist()))
+
+
+def check_stopping(iterations: int, tolerance: float) -> None:
+    if iterations < 1:
+        raise doabench.UserError(f"iterations must be at least 1; got {iterations}.")
+    if not 0 <= tolerance < 1:
+        raise doabench.UserError(f"tolerance must be at least 0 and below 1, such as 1e-6; got {tolerance}.")
+
+
+def check_order(p: float) -> None:
+    if not 1 <= p <= 2:
+        raise doabench.UserError(f"p must be between 1 and 2, and below alpha in alpha-stable noise; got {p}.")

@@ -1,0 +1,91 @@
+"""The highest peaks of a spectrum that is a Hermitian form in the steering vector.
+
+Such a spectrum is band-limited in the angle. A grid well above its Nyquist rate therefore holds all of it, and
+interpolation around the grid's peaks gives it to rounding error, even where one cell hides two peaks.
+"""
+
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+
+import doabench
+from doabench_plugins.estimators.subspace.uniform_line import line_spacing, sector_arc
+
+TOO_FEW_PEAKS = "The spectrum has fewer peaks in the sector than there are sources."
+
+_STENCIL = 16  # grid points that the values in one cell are interpolated from
+_STEPS = 64  # interpolated values in a cell
+_PHASE_PER_CELL = 0.25  # radians of the spectrum's fastest term; interpolation then errs by about 1e-15
+_BESSEL_TAIL = 10  # harmonics of exp(j k cos theta) that matter beyond the k-th
+_LARGEST_TABLE = 2e7  # steering vector entries
+
+
+@dataclass(frozen=True, eq=False)
+class SearchGrid:
+    low_deg: float
+    high_deg: float
+    cells: int
+    closed: bool
+    """Whether the two ends are neighbours: on the full circle, or 0 and 180 degrees at half-wavelength spacing."""
+    steering: np.ndarray
+    """Real and imaginary planes, sensors x points. The points run half a stencil past each end."""
+
+
+def highest_peaks(
+    vectors: np.ndarray, weights: np.ndarray, array: doabench.Array, sector_deg: tuple[float, float], count: int
+) -> np.ndarray:
+    """The angles, ascending, of the `count` highest maxima of sum_k weights_k |vectors_k^H a(theta)|^2.
+
+    `vectors` is trials x K x sensors. A trial with too few peaks gets NaN. A sector's edge is a peak if the spectrum
+    rises towards it.
+    """
+    from doabench_plugins.estimators.subspace.peak_kernels import peak_positions
+
+    grid = search_grid(array, sector_deg)
+    vectors, weights = np.array(vectors, dtype=complex, order="C"), np.array(weights, dtype=float, order="C")
+    positions = peak_positions(vectors, weights, grid.steering, _interpolation(), grid.closed, count)
+    return np.sort(np.minimum(grid.low_deg + positions * ((grid.high_deg - grid.low_deg) / grid.cells), grid.high_deg))
+
+
+@lru_cache(maxsize=8)
+def search_grid(array: doabench.Array, sector_deg: tuple[float, float]) -> SearchGrid:
+    low, high = _without_aliases(array, sector_deg)
+    cells = _cell_count(array, (low, high))
+    margin = _STENCIL // 2 - 1
+    steering = array.steering(low + np.arange(-margin, cells + margin + 1) * ((high - low) / cells))
+    ends = steering[:, margin] * steering[:, -margin - 1].conj()
+    middle = steering[:, margin] * array.steering(low + 0.382 * (high - low)).conj()
+    closed = np.allclose(ends, ends[0], rtol=0, atol=1e-6) and not np.allclose(middle, middle[0], rtol=0, atol=1e-6)
+    return SearchGrid(low, high, cells, closed, np.stack([steering.real, steering.imag]))
+
+
+def why_not_searched(problem: doabench.Problem) -> str | None:
+    if _cell_count(problem.array, problem.sector_deg) * problem.array.sensors > _LARGEST_TABLE:
+        return "the array is too many wavelengths wide for a search of this sector"
+    return None
+
+
+def _without_aliases(array: doabench.Array, sector_deg: tuple[float, float]) -> tuple[float, float]:
+    """One period of a uniform line's spectrum, as rooting sees it: a source and its alias must not count as two."""
+    if line_spacing(array) is None:
+        return sector_deg
+    arc = sector_arc(array, sector_deg)
+    half_period = 0.5 / abs(arc.spacing)
+    if arc.reach <= half_period * (1 + 1e-9):
+        return sector_deg
+    low, high = arc.angles_deg(np.array([-half_period, half_period]))
+    return low, high
+
+
+def _cell_count(array: doabench.Array, sector_deg: tuple[float, float]) -> int:
+    harmonics = 2 * np.pi * np.hypot(*np.ptp(array.positions, axis=0)) + _BESSEL_TAIL
+    return max(int(np.deg2rad(sector_deg[1] - sector_deg[0]) * harmonics / _PHASE_PER_CELL) + 1, 4)
+
+
+@cache
+def _interpolation() -> np.ndarray:
+    """Lagrange weights, stencil x steps, for even steps from the start of the stencil's middle cell."""
+    nodes = np.arange(_STENCIL) - (_STENCIL // 2 - 1)
+    steps = np.arange(_STEPS) / _STEPS
+    return np.array([np.prod([(steps - j) / (i - j) for j in nodes if j != i], axis=0) for i in nodes])
