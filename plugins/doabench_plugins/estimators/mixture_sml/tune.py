@@ -1,0 +1,18 @@
+K = dict(
+    kappa=0.1,
+    step=0.7,
+    sweeps=2,
+    ratio=2.0,
+    boost=0.5,
+    prior=0.1,
+    w=(0.5, 0.35, 0.1, 0.04, 0.01),
+    v=(0.7, 1.6, 10, 100, 1e4),
+    tol=0.003,
+    first=2,
+    maxit=25,
+    z=2.6,
+    margin=3.0,
+    structures=(0, 1, 2),
+    models=(0, 1),
+    beam=3,
+)
