@@ -26,7 +26,7 @@ HEADINGS = {
     "threshold_snr_db": "Threshold (dB)",
     "seconds": "Time (ms)",
 }
-_INTERVALS = {"excess_db": ["excess_low_db", "excess_high_db"], "rmse_deg": ["rmse_low_deg", "rmse_high_deg"]}
+INTERVALS = {"excess_db": ["excess_low_db", "excess_high_db"], "rmse_deg": ["rmse_low_deg", "rmse_high_deg"]}
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ def three_digits(value: float) -> str:
 
 
 def _row(label: str, row: pd.Series, score: str, snr_range: tuple[float, float]) -> dict[str, str]:
-    low, high = (score_text(score, row[name]) for name in _INTERVALS[score])
+    low, high = (score_text(score, row[name]) for name in INTERVALS[score])
     return {
         "rank": MISSING if pd.isna(row["rank"]) else str(row["rank"]),
         "estimator": one_line(label),

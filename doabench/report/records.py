@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -24,6 +24,14 @@ def as_csv(dataset: xr.Dataset, table: pd.DataFrame) -> str:
 
 def as_json(dataset: xr.Dataset, table: pd.DataFrame) -> str:
     return json_text(document(dataset, table))
+
+
+def several_as_csv(boards: Sequence[tuple[xr.Dataset, pd.DataFrame]]) -> str:
+    return csv_text({"board": board_name(dataset)} | row for dataset, table in boards for row in records(table))
+
+
+def several_as_json(boards: Sequence[tuple[xr.Dataset, pd.DataFrame]]) -> str:
+    return json_text({"format_version": TABLE_FORMAT_VERSION, "boards": [document(*board) for board in boards]})
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -23,10 +23,10 @@ _LEAST_NEEDED_FIRST = (
 )
 
 
-def print_table(dataset: xr.Dataset, table: pd.DataFrame) -> None:
-    """Print as many columns as fit, and every column into a pipe or a file. Nothing is cut short."""
+def as_terminal_text(dataset: xr.Dataset, table: pd.DataFrame) -> str:
+    """As many columns as fit, and every column for a pipe or a file. Nothing is cut short."""
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() or "COLUMNS" in os.environ else None
-    print_text(as_plain_text(cells(dataset, table), width))
+    return _laid_out(cells(dataset, table), width)
 
 
 def print_text(text: str) -> None:
@@ -35,7 +35,7 @@ def print_text(text: str) -> None:
     sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
-def as_plain_text(board: Cells, width: int | None) -> str:
+def _laid_out(board: Cells, width: int | None) -> str:
     prose = min(width or 80, 100)
     columns = _fitting(board, width)
     widths = _widths(board, columns)

@@ -1,9 +1,8 @@
 """A paired bootstrap over trials (Efron and Tibshirani 1993, percentile intervals), and the ranks that it gives."""
 
-import hashlib
-
 import numpy as np
 
+SEED = 0
 RESAMPLES = 1000
 MAX_GROUPS = 250
 TAIL = 0.025
@@ -17,16 +16,16 @@ def group_sums(values: np.ndarray) -> np.ndarray:
     return np.add.reduceat(values, np.arange(groups) * len(values) // groups, axis=0)
 
 
-def mean_weights(data_key: str, trials: int) -> np.ndarray:
+def mean_weights(trials: int) -> np.ndarray:
     """Weights that turn `group_sums` into means: row 0 for the data as they are, then one row for each resample.
 
-    They depend on the condition's data alone, so every entry gets the same draws, whichever others are present.
+    They depend on nothing but the number of trials, so an entry's interval is the same whichever others are present.
+    All conditions share them, which is right whether or not trial k of one is independent of trial k of another.
     """
     sizes = group_sums(np.ones(trials))
     groups = len(sizes)
-    seed = int.from_bytes(hashlib.sha256(data_key.encode()).digest(), "big")
     # NumPy promises that the raw stream never changes; it promises no such thing for Generator.integers.
-    draws = (np.random.PCG64(seed).random_raw((RESAMPLES, groups)) % np.uint64(groups)).astype(np.intp)
+    draws = (np.random.PCG64(SEED).random_raw((RESAMPLES, groups)) % np.uint64(groups)).astype(np.intp)
     draws += groups * np.arange(1, RESAMPLES + 1)[:, None]
     counts = np.bincount(draws.ravel(), minlength=(RESAMPLES + 1) * groups).reshape(-1, groups).astype(float)
     counts[0] = 1.0

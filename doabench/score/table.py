@@ -93,27 +93,28 @@ def _score(dataset: xr.Dataset, scenes: list[Condition]) -> dict[int, _Scored]:
     estimates = by_condition(dataset, "estimate_deg", "estimator", "trial", "source")
     status = by_condition(dataset, "status", "estimator", "trial")
     gaps = [half_gaps_deg(scene) for scene in scenes]
-    scored = {
-        entry: _measured(scenes, gaps, estimates[:, entry], status[:, entry])
+    weights = bootstrap.mean_weights(layout.trial_count(dataset))
+    return {
+        entry: _measured(scenes, gaps, estimates[:, entry], status[:, entry], weights)
         for entry in range(status.shape[1])
         if not (status[:, entry] == Status.UNSUPPORTED).any()
     }
-    for index, data_key in enumerate(by_condition(dataset, "data_key")):
-        weights = bootstrap.mean_weights(str(data_key), layout.trial_count(dataset))
-        for scores in scored.values():
-            scores.excess_db[:] += scores.measures[index].excess_db(weights) / len(scenes)
-            scores.mean_square_deg2[:] += scores.measures[index].mean_square_deg2(weights) / len(scenes)
-    return scored
 
 
-def _measured(scenes: list[Condition], gaps: list[np.ndarray], estimates: np.ndarray, status: np.ndarray) -> _Scored:
+def _measured(
+    scenes: list[Condition], gaps: list[np.ndarray], estimates: np.ndarray, status: np.ndarray, weights: np.ndarray
+) -> _Scored:
     measures, sizes = [], []
     for index, scene in enumerate(scenes):
         errors, failed = scene.errors_deg(estimates[index], status[index])
         measures.append(measure(scene, errors, failed, gaps[index]))
         sizes.append(np.abs(errors, out=errors).ravel())
-    median = float(np.median(np.concatenate(sizes), overwrite_input=True))
-    return _Scored(measures, median, np.zeros(bootstrap.RESAMPLES + 1), np.zeros(bootstrap.RESAMPLES + 1))
+    return _Scored(
+        measures,
+        median_error_deg=float(np.median(np.concatenate(sizes), overwrite_input=True)),
+        excess_db=np.mean([each.excess_db(weights) for each in measures], axis=0),
+        mean_square_deg2=np.mean([each.mean_square_deg2(weights) for each in measures], axis=0),
+    )
 
 
 def _described(dataset: xr.Dataset, entry: int) -> dict[str, object]:
