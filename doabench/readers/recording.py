@@ -41,7 +41,7 @@ def open_recording(paths: Sequence[Path], options: ReadOptions, in_windows: bool
     if options.sensors not in (None, recording.channels):
         raise UserError(
             f"{recording.name} has {recording.channels} channels, not {options.sensors}. "
-            f"To use some of them, leave out --sensors and give --channels '0-{min(options.sensors or 1, recording.channels) - 1}'."
+            "To use some of them, leave out --sensors and give --channels LIST."
         )
     if recording.channels > MAX_CHANNELS:
         raise UserError(f"{recording.name} would have {recording.channels} channels; the limit is {MAX_CHANNELS}.")

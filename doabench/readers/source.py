@@ -69,14 +69,19 @@ class Source:
             snapshots /= self._gains[rows, None]
         return np.ascontiguousarray(snapshots.conj() if self.conjugate else snapshots)
 
-    def _read(self, samples: range) -> np.ndarray:
+    def check_length(self, length: int) -> None:
+        if self.band:
+            self.band.bins(length)
         most = MAX_WINDOW_BYTES // (self._dtype.itemsize * len(self.channels))
-        if len(samples) > most:
+        if length > most:
             raise UserError(
-                f"{len(samples):,} samples of {len(self.channels)} channels are over the limit of "
+                f"{length:,} samples of {len(self.channels)} channels are over the limit of "
                 f"{MAX_WINDOW_BYTES // 2**20} MiB at a time. Take a part, as --samples '0:{most}', "
                 "or track the angles with doabench estimate --window N."
             )
+
+    def _read(self, samples: range) -> np.ndarray:
+        self.check_length(len(samples))
         values = np.empty((len(self.channels), len(samples)), self._dtype)
         step = _PIECE_VALUES // self.recording.channels
         for first in range(0, len(samples), step):

@@ -1,0 +1,1 @@
+"""Directions in a user's recording: what `doabench estimate` does between reading a file and printing."""
