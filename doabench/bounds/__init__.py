@@ -6,7 +6,7 @@ import numpy as np
 
 from doabench.bounds.cramer_rao import Manifold, deterministic_crb, stochastic_crb
 from doabench.bounds.information import NoBound, noise_information
-from doabench.bounds.ziv_zakai import ziv_zakai
+from doabench.bounds.ziv_zakai import ziv_zakai, ziv_zakai_holds
 from doabench.contract import Noise, Scene
 from doabench.geometry import Array
 
@@ -47,16 +47,11 @@ def trial_bounds(array: Array, scene: Scene, noise: Noise) -> Bounds:
     snr = np.asarray(scene.source_covariance) * (noise.reference_power / variance)
     snapshots = scene.waveforms.shape[-1]
     stochastic = np.broadcast_to(stochastic_crb(manifold, snr, snapshots), (len(crb), *snr.shape))
-    zzb = None
-    if scene.prior_width_deg is not None and array.axis_deg is not None and _are_exchangeable(snr):
-        mean_over_sources = ziv_zakai(stochastic, array.sensors * snr.diagonal().real, snapshots, scene.prior_width_deg)
-        zzb = np.repeat(mean_over_sources[:, None], len(snr), axis=1)
-    return Bounds(crb, _diagonals(stochastic), zzb, note)
-
-
-def _are_exchangeable(covariance: np.ndarray) -> bool:
-    """The Ziv-Zakai bound needs uncorrelated sources, and holds for each of them only if their powers are equal."""
-    return np.allclose(covariance, covariance[0, 0] * np.eye(len(covariance)), rtol=1e-9, atol=0)
+    width_deg = scene.prior_width_deg
+    if width_deg is None or not ziv_zakai_holds(array, snr, width_deg):
+        return Bounds(crb, _diagonals(stochastic), note=note)
+    mean_over_sources = ziv_zakai(stochastic, array.sensors * snr.diagonal().real, snapshots, width_deg)
+    return Bounds(crb, _diagonals(stochastic), np.repeat(mean_over_sources[:, None], len(snr), axis=1), note)
 
 
 def _diagonals(matrices: np.ndarray) -> np.ndarray:

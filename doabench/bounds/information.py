@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from doabench.errors import UserError
+from doabench.errors import UserError, describe
 
 _LOG_REACH = 70.0  # The moduli span 30 decades either side of the reference amplitude.
 _LOG_STEPS = (2.0**-8, 2.0**-12)
@@ -69,10 +69,14 @@ def _checked_density(noise: Any, step: float) -> np.ndarray:
     """The density on a grid that is uniform in log r, without the far ends where its formula overflows."""
     name = f"{type(noise).__name__}.density"
     modulus = math.sqrt(noise.reference_power) * np.exp(np.arange(-_LOG_REACH, _LOG_REACH, step))
-    with np.errstate(all="ignore"):
-        density = np.asarray(noise.density(modulus.copy()))
+    contract = f"{name} must take an array of moduli and return one real number for each"
+    try:
+        with np.errstate(all="ignore"):
+            density = np.asarray(noise.density(modulus.copy()))
+    except (TypeError, ValueError) as error:
+        raise UserError(f"{contract}, but raised {describe(error)}. Write it with NumPy's functions.") from error
     if density.shape != modulus.shape or density.dtype.kind not in "fiu":
-        raise UserError(f"{name} must take an array of moduli and return one real number for each.")
+        raise UserError(f"{contract}.")
     finite = np.flatnonzero(np.isfinite(density))
     kept = slice(finite[0], finite[-1] + 1) if len(finite) else slice(None)
     modulus, density = modulus[kept], density[kept].astype(float)

@@ -2,6 +2,20 @@
 
 import numpy as np
 
+from doabench.geometry import Array
+
+
+def ziv_zakai_holds(array: Array, source_covariance: np.ndarray, width_deg: float) -> bool:
+    """It needs a line, equal uncorrelated sources, and a range of at least one beamwidth for each source.
+
+    The closed form treats large errors as leaving the main lobe for all sources alike. With one source far weaker
+    than the rest, or in a narrow range, it exceeds errors that estimators do reach.
+    """
+    sources = len(source_covariance)
+    aperture = np.hypot(*np.ptp(array.positions, axis=0))
+    exchangeable = np.allclose(source_covariance, source_covariance[0, 0] * np.eye(sources), rtol=1e-9, atol=0)
+    return bool(array.axis_deg is not None and exchangeable and np.deg2rad(width_deg) * aperture >= sources)
+
 
 def ziv_zakai(stochastic_crb_deg2: np.ndarray, array_snr: np.ndarray, snapshots: int, width_deg: float) -> np.ndarray:
     """One term for each trial's CRB matrix. Their mean bounds the squared error averaged over sources and angles.
@@ -16,7 +30,9 @@ def ziv_zakai(stochastic_crb_deg2: np.ndarray, array_snr: np.ndarray, snapshots:
     reach = sources**2 * width_deg**2 / (8 * stochastic_crb_deg2.sum(axis=(1, 2)))
     local_share = gammainc(1.5, np.minimum(_distance(array_snr, snapshots), reach))
     mean_crb_deg2 = np.trace(stochastic_crb_deg2, axis1=1, axis2=2) / sources
-    return 2 * large_error_probability(array_snr, snapshots) * prior_deg2 + local_share * mean_crb_deg2
+    bound_deg2 = 2 * large_error_probability(array_snr, snapshots) * prior_deg2 + local_share * mean_crb_deg2
+    # Our addition: in a crowded scene the second term can pass the error of ignoring the data altogether.
+    return np.minimum(bound_deg2, prior_deg2)
 
 
 def large_error_probability(array_snr: np.ndarray, snapshots: int) -> float:
