@@ -38,6 +38,12 @@ def manifold_of(problem: Problem, points_per_lobe: int = 16) -> Manifold:
     return _build(problem.array, problem.sector_deg, points_per_lobe)
 
 
+def sector_limits(array: Array, sector_deg: tuple[float, float]) -> tuple[float, float]:
+    """The sector's least and greatest coordinate. A manifold's own are narrower where they leave out aliases."""
+    low, high = sorted(_coordinates(np.array(sector_deg), _origin_deg(array, sector_deg)).tolist())
+    return low, high
+
+
 def to_coordinates(doa_deg: np.ndarray, problem: Problem) -> np.ndarray:
     return _coordinates(doa_deg, _origin_deg(problem.array, problem.sector_deg))
 
@@ -68,7 +74,10 @@ def _build(array: Array, sector_deg: tuple[float, float], points_per_lobe: int) 
         positions = np.stack([along, np.zeros_like(along)])
     planar = origin_deg is None
     baselines, baseline_index = _distinct_baselines(positions)
-    low, high = sorted(_coordinates(np.array(sector_deg), origin_deg).tolist())
+    low, high = sector_limits(array, sector_deg)
+    wraps = sector_deg[1] - sector_deg[0] == 360
+    if not planar:
+        low, high, wraps = _one_period(baselines[0], low, high)
 
     points = max(int(np.ceil(points_per_lobe * np.hypot(*baselines).max() * (high - low))), _LEAST_GRID_POINTS)
     if points * baselines.size > _MOST_TABLE_ENTRIES:
@@ -76,12 +85,20 @@ def _build(array: Array, sector_deg: tuple[float, float], points_per_lobe: int) 
             "The array is too large for a search of this sector. Check that its positions are in wavelengths, "
             "or narrow the sector."
         )
-    turns = baselines[0] * (high - low)
-    wraps = sector_deg[1] - sector_deg[0] == 360 if planar else np.allclose(turns, np.round(turns), rtol=0, atol=1e-9)
     grid = np.linspace(low, high, points + 1)[: points if wraps else None]
     phases = 2 * np.pi * (baselines.T @ [np.cos(grid), np.sin(grid)] if planar else np.outer(baselines[0], grid))
     waves = np.stack([np.cos(phases), np.sin(phases)])
-    return Manifold(positions, baselines, baseline_index, grid, waves, planar, low, high, bool(wraps))
+    return Manifold(positions, baselines, baseline_index, grid, waves, planar, low, high, wraps)
+
+
+def _one_period(baselines: np.ndarray, low: float, high: float) -> tuple[float, float, bool]:
+    """Where steering vectors repeat within the sector, its middle period: a source and its alias are not two."""
+    spacing = float(np.abs(baselines[1:]).min())
+    multiples = baselines / spacing
+    if spacing * (high - low) < 1 - 1e-9 or not np.allclose(multiples, np.round(multiples), rtol=0, atol=1e-9):
+        return low, high, False
+    surplus = max(high - low - 1 / spacing, 0.0)
+    return low + surplus / 2, high - surplus / 2, True
 
 
 def _distinct_baselines(positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

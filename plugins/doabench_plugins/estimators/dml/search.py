@@ -1,5 +1,6 @@
 """The global search for the angles that minimise tr(Pperp R), on any array."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,9 @@ from doabench_plugins.estimators.manifold_kernels import form_of, highest_peaks,
 
 _PEAKS_TRIED = 2
 _MOST_SWEEPS = 20
+_SCATTERED_STARTS = 30
+_CONFIRMATIONS = 4
+_NEAR_BOUND = 1.25
 _ROUGH, _FINE = 1e-3, 1e-8  # tolerances, in grid steps
 
 
@@ -25,24 +29,32 @@ def deterministic_ml(covariance: np.ndarray, problem: Problem) -> np.ndarray:
 
 
 def global_fit(covariance: np.ndarray, manifold: Manifold, sources: int) -> np.ndarray:
-    """The better of two runs of alternating projection: from no source, and from the peaks of MUSIC.
+    """The coordinates from the best of several runs of alternating projection.
 
-    The first copes with coherent sources; the second is exact for uncorrelated ones at high SNR, however many.
+    No angles can leave less than the sum of the smallest eigenvalues. Runs stop once the best comes near that bound,
+    or has been reached several times.
     """
     covariance = np.ascontiguousarray(covariance / covariance.trace().real, dtype=complex)
-    starts = [np.empty(0)] if sources == 1 else [np.empty(0), _music_peaks(covariance, manifold, sources)]
+    eigenvalues, eigenvectors = np.linalg.eigh(covariance)
+    near_bound = _NEAR_BOUND * eigenvalues[:-sources].sum()
     fits: list[Fit] = []
-    for start in starts:
+    for start in _starts(eigenvectors[:, -sources:], manifold):
         fit = _complete(covariance, manifold, start, sources)
-        if not any(_same(fit, other) for other in fits):
-            fits.append(_alternate(covariance, manifold, fit))
-    return _refine(covariance, manifold, _best(fits).coordinates, _FINE).coordinates
+        fits.append(fit if fits and _same(fit, _best(fits)) else _alternate(covariance, manifold, fit))
+        best = _best(fits)
+        if len(fits) > 1 and (best.misfit < near_bound or sum(_same(best, other) for other in fits) >= _CONFIRMATIONS):
+            break
+    return _refine(covariance, manifold, best.coordinates, _FINE).coordinates
 
 
-def _music_peaks(covariance: np.ndarray, manifold: Manifold, sources: int) -> np.ndarray:
-    signal = np.linalg.eigh(covariance)[1][:, -sources:]
-    form = form_of(signal @ signal.conj().T, manifold.baseline_index, manifold.baselines.shape[1])
-    return manifold.grid[highest_peaks(on_grid(form, manifold.waves), manifold.wraps, sources)]
+def _starts(signal_subspace: np.ndarray, manifold: Manifold) -> Iterator[np.ndarray]:
+    """No source; the peaks of MUSIC, which are exact for uncorrelated sources at high SNR; then scattered angles."""
+    sources = signal_subspace.shape[1]
+    yield np.empty(0)
+    if sources > 1:
+        form = form_of(signal_subspace @ signal_subspace.conj().T, manifold.baseline_index, manifold.baselines.shape[1])
+        yield manifold.grid[highest_peaks(on_grid(form, manifold.waves), manifold.wraps, sources)]
+        yield from np.random.default_rng(0).uniform(manifold.low, manifold.high, (_SCATTERED_STARTS, sources))
 
 
 def _complete(covariance: np.ndarray, manifold: Manifold, start: np.ndarray, sources: int) -> Fit:

@@ -7,7 +7,7 @@ import numpy as np
 from doabench import Estimate, EstimationError, Problem, Trace
 from doabench_plugins.estimators.em import start
 from doabench_plugins.estimators.em.kernels import Settings, State, iterate
-from doabench_plugins.estimators.manifold import Manifold, manifold_of, to_coordinates, to_degrees
+from doabench_plugins.estimators.manifold import Manifold, manifold_of, sector_limits, to_coordinates, to_degrees
 from doabench_plugins.estimators.scaling import normalised
 from doabench_plugins.estimators.small_matrices import to_planes
 
@@ -33,10 +33,8 @@ def fit(method: "MixtureEM", snapshots: np.ndarray, problem: Problem) -> Estimat
         stop_radians=np.deg2rad(float(method.stop_deg)),
         least_variance=start.LEAST_VARIANCE,
     )
-    # A walk that reaches one endfire stops there, even where the other one is its alias.
-    bounded = manifold._replace(wraps=manifold.wraps and manifold.planar)
     history = np.empty((method.iterations, problem.sources + 2 * len(state.weights) + 1))
-    iterations, last_turn = iterate(to_planes(data), bounded, state, settings, history)
+    iterations, last_turn = iterate(to_planes(data), _walkable(manifold, problem), state, settings, history)
     trace = _trace(history[:iterations], problem, scale, data.size)
     return Estimate(
         trace.doa_deg[-1].copy(),
@@ -45,6 +43,14 @@ def fit(method: "MixtureEM", snapshots: np.ndarray, problem: Problem) -> Estimat
         trace,
         details={"noise_weights": state.weights, "noise_variances": state.variances * scale * scale},
     )
+
+
+def _walkable(manifold: Manifold, problem: Problem) -> Manifold:
+    """On a line the iteration may use the whole sector, aliases too, and stops at an end instead of wrapping."""
+    if manifold.planar:
+        return manifold
+    low, high = sector_limits(problem.array, problem.sector_deg)
+    return manifold._replace(low=low, high=high, wraps=False)
 
 
 def _first_state(

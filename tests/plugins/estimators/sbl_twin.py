@@ -1,0 +1,99 @@
+"""Robust SBL in plain NumPy, on a uniform line at half-wavelength spacing, with the Student-t loss."""
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+from scipy.stats import gamma
+
+from tests.plugins.estimators.em_twin import steering
+
+
+def student_weights(sensors, nu=2.1):
+    """The function u / b."""
+
+    def u(d):
+        return (2 * sensors + nu) / (nu + 2 * d)
+
+    b = gamma(sensors).expect(lambda d: d * u(d)) / sensors
+    return lambda d: u(d) / b
+
+
+def quadratic(matrix, vectors):
+    return np.sum(vectors.conj() * (matrix @ vectors), axis=0).real
+
+
+def robust_scatter(y, inverse, weight):
+    return (y * weight(quadratic(inverse, y))) @ y.conj().T / y.shape[1]
+
+
+def inverse_covariance(a, powers, noise):
+    return np.linalg.inv(noise * np.eye(len(a)) + (a * powers) @ a.conj().T)
+
+
+def highest_peaks(powers, count):
+    peaks = np.flatnonzero((powers > np.roll(powers, 1)) & (powers >= np.roll(powers, -1)))
+    return peaks[np.argsort(-powers[peaks])][:count]
+
+
+def noise_variance(scatter, a, sources, mean_power):
+    away = np.eye(len(a)) - a @ np.linalg.pinv(a)
+    return np.clip(np.trace(away @ scatter).real / (len(a) - sources), 1e-10 * mean_power, mean_power)
+
+
+def plain_sbl(y, sources, weight, points_per_lobe=32, iterations=1200, tolerance=1e-3, patience=60):
+    """The angles in degrees, ascending, and the number of passes."""
+    sensors = len(y)
+    y = y / np.sort(np.abs(y), axis=None)[y.size // 2]
+    grid = np.linspace(-1, 1, points_per_lobe * (sensors - 1), endpoint=False)
+    a = steering(grid, sensors)
+
+    scatter = robust_scatter(y, np.eye(sensors), weight)
+    mean_power = np.trace(scatter).real / sensors
+    powers = quadratic(scatter, a) / sensors**2
+    peaks = highest_peaks(powers, sources)
+    noise = noise_variance(scatter, a[:, peaks], sources, mean_power)
+    powers = np.maximum(powers - noise, 1e-4 * powers.max())
+
+    unmoved = 0
+    for passes in range(1, iterations + 1):
+        active = powers > 1e-4 * powers.max()
+        inverse = inverse_covariance(a[:, active], powers[active], noise)
+        scatter = robust_scatter(y, inverse, weight)
+        before = powers.copy()
+        powers[active] *= quadratic(inverse @ scatter @ inverse, a[:, active]) / quadratic(inverse, a[:, active])
+        earlier, peaks = peaks, highest_peaks(powers, sources)
+        unmoved = unmoved + 1 if set(peaks) == set(earlier) else 0
+        noise = noise_variance(scatter, a[:, peaks], sources, mean_power)
+        settled = passes > 15 and np.abs(powers - before).sum() < tolerance * powers.sum()
+        if settled or (unmoved > patience and len(peaks) == sources):
+            break
+
+    u = refine(y, grid[peaks], powers[peaks], noise, mean_power, weight, grid[1] - grid[0])
+    return np.sort(np.rad2deg(np.arccos(u))), passes
+
+
+def refine(y, u, powers, noise, mean_power, weight, reach):
+    """Each source in turn goes to the angle and power of highest evidence."""
+    sensors = len(y)
+
+    def negative_ratio(u, top, bottom):
+        a = steering(u, sensors)
+        return -quadratic(top, a) / quadratic(bottom, a)
+
+    for _ in range(200):
+        scatter = robust_scatter(y, inverse_covariance(steering(u, sensors), powers, noise), weight)
+        before = u.copy()
+        for m in range(len(u)):
+            powers[m] = 0
+            inverse = inverse_covariance(steering(u, sensors), powers, noise)
+            best = minimize_scalar(
+                negative_ratio,
+                bounds=(u[m] - 2 * reach, u[m] + 2 * reach),
+                args=(inverse @ scatter @ inverse, inverse),
+                options={"xatol": 5e-8},
+            )
+            u[m] = best.x
+            powers[m] = max(-best.fun - 1, 0) / quadratic(inverse, steering(u[m], sensors))
+        noise = noise_variance(scatter, steering(u, sensors), len(u), mean_power)
+        if np.abs(u - before).max() < 1e-7:
+            break
+    return u
