@@ -33,10 +33,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     kinds = [arguments.kind] if arguments.kind else KINDS
     if arguments.target.endswith(".py") or Path(arguments.target).name != arguments.target:
-        path, registry = Path(arguments.target).expanduser(), Registry.load()
-        installed_problems = len(registry.problems)
-        registry.add_file(path)
-        if problems := registry.problems[installed_problems:]:
+        path = Path(arguments.target).expanduser()
+        if not path.is_file() or path.suffix != ".py":
+            raise UserError(f"There is no Python file {path}. Give a plugin's .py file, or an installed plugin's name.")
+        registry = Registry.load([path])
+        if problems := registry.problems[len(Registry.load().problems) :]:
             return _report(str(path), [Finding("Loads", Outcome.FAILED, problems[0], registry._errors[-1])], arguments)
         plugins = _in_file(registry, path, kinds)
     else:

@@ -9,7 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from doabench.errors import UserError, describe, unknown_name
+from doabench.registry import KINDS as ALL_KINDS
 from doabench.registry import Registry
+from doabench.registry.by_path import forget_loaded_files
 
 KINDS = ("estimator", "noise", "scenario")
 _NAME = re.compile(r"[a-z][a-z0-9]*(_[a-z0-9]+)*")
@@ -106,7 +108,7 @@ def _fill(target: Path, texts: dict[Path, str]) -> None:
 def _require_free_name(draft: Draft) -> None:
     registry = Registry.load()
     # Across kinds too, so that `doabench check NAME` stays unambiguous.
-    for kind in (*KINDS, "array"):
+    for kind in ALL_KINDS:
         if draft.name in registry.names(kind):
             origin = registry.get(kind, draft.name).origin
             raise UserError(f"The name '{draft.name}' is taken by the {kind} from {origin}. Try my_{draft.name}.")
@@ -115,6 +117,7 @@ def _require_free_name(draft: Draft) -> None:
 
 
 def _is_importable(module: str) -> bool:
+    forget_loaded_files()  # their folders are on the path only for now
     spec = importlib.util.find_spec(module)
     return spec is not None and spec.origin is not None  # a bare folder of that name has no origin
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from doabench.errors import UserError
 from doabench.geometry import ULA, Array
-from doabench.registry import MissingInput, Plugin
+from doabench.registry import Plugin
 from doabench.testing import arrays, estimators, noises, scenarios
 from doabench.testing.findings import Finding, Outcome, Subject, located
 
@@ -24,7 +24,7 @@ def examine(plugin: Plugin, parameters: Mapping[str, Any], array: Array | None =
         plugin.build(parameters)
     except UserError as error:
         cause = error.__cause__ or error
-        if parameters or isinstance(cause, MissingInput):
+        if parameters or isinstance(cause, UserError):  # such as a path that has no default
             raise
         yield Finding("Builds with its defaults", Outcome.FAILED, f"It raised {located(cause)}.", cause)
         return

@@ -4,52 +4,62 @@ For v in n complex dimensions, q = |v|^2 and any smooth g, integration by parts 
 
     J >= E[2 (n g(q) + q g'(q)) - q g(q)^2] / n,
 
-with equality at the true score g = -h'/h of a spherical density h(q). Here g is a spline in log q that is fitted to
-one half of the samples and averaged over the other, so the result errs low, up to its standard error.
+with equality at the true score g = -h'/h of a spherical density h(q). Here g is a sum of smooth steps that is fitted
+to one half of the samples and averaged over the other, so the result errs low, up to its standard error.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-_KNOT_QUANTILES = (0.001, 0.01, 0.05, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.98, 0.995)
-_DEGREE = 2
+# Where the lowest step lies. A smooth density is measured best with no low steps, and a peaked one needs them.
+_LOWEST_QUANTILES = (0.2, 0.02, 0.002)
+_HIGHEST_QUANTILE = 0.998
+_MOST_STEPS = 30
 
 
-class Measured(NamedTuple):
+@dataclass(frozen=True)
+class Measured:
     value: float
     standard_error: float
+    is_sharp: bool
+    """Whether much of J lies in a peak at zero or in a steep edge, where the steps may miss some of it."""
 
 
-def measured_information(samples: np.ndarray, lowest_quantile: float = 0.0) -> Measured:
-    """From sensors x draws, as the better of two fits: independent sensors, and one spherical vector.
-
-    The score is held constant below `lowest_quantile` of the modulus, which shows how much of J lies near zero.
-    """
+def measured_information(samples: np.ndarray) -> Measured:
+    """From sensors x draws, as the best fit among those for independent sensors and for one spherical vector."""
     power = np.abs(samples.T) ** 2
-    quantiles = [quantile for quantile in _KNOT_QUANTILES if quantile >= lowest_quantile]
-    return max(_score_matching(power.ravel(), 1, quantiles), _score_matching(power.sum(1), len(samples), quantiles))
+    fits = [*_score_matching(power.ravel(), 1), *_score_matching(power.sum(axis=1), len(samples))]
+    return max(fits, key=lambda fit: fit.value - 4 * fit.standard_error)
 
 
-def _score_matching(q: np.ndarray, dimensions: int, quantiles: list[float]) -> Measured:
-    from scipy.interpolate import BSpline
-
+def _score_matching(q: np.ndarray, dimensions: int) -> list[Measured]:
     unit = np.median(q)
-    fitted, tested = np.array_split(np.maximum(q / unit, 1e-300), 2)
-    knots = np.unique(np.quantile(np.log(fitted), quantiles))
-    splines = BSpline(np.pad(knots, _DEGREE, mode="edge"), np.eye(len(knots) + _DEGREE - 1), _DEGREE)
+    fitted, tested = np.array_split(q / unit, 2)
+    *lowest, highest = np.quantile(fitted, [*_LOWEST_QUANTILES, _HIGHEST_QUANTILE])
+    count = min(int(1.5 * np.log(highest / lowest[-1])) + 4, _MOST_STEPS)
+    corners = np.geomspace(lowest[-1], 2 * highest, count)
 
-    def basis(q: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """g and n g + q g' for each spline. Outside the knots g is constant below, and falls as 1 / q above."""
-        log_q = np.log(q)
-        inside = np.clip(log_q, knots[0], knots[-1])
-        decay = np.exp(np.minimum(knots[-1] - log_q, 0))
-        g = splines(inside) * decay[:, None]
-        slope = splines(inside, nu=1) * (inside == log_q)[:, None] - g * (log_q > knots[-1])[:, None]
-        return g, dimensions * g + slope
+    g, divergence = _steps(fitted, corners, dimensions)
+    gram, target = (g * fitted) @ g.T, divergence.sum(axis=1)
+    g, divergence = _steps(tested, corners, dimensions)
+    fits = []
+    for used in (corners >= corner for corner in lowest):
+        weights = np.zeros(count)
+        weights[used] = _solve(gram[used][:, used], target[used])
+        terms = (2 * weights @ divergence - tested * (weights @ g) ** 2) / (dimensions * unit)
+        fits.append((float(terms.mean()), float(terms.std() / np.sqrt(len(terms)))))
+    has_peak = any(value - 3 * error > 1.05 * fits[0][0] for value, error in fits)
+    has_edge = dimensions == 1 and highest < 3  # times the median; it is 9 for Gaussian noise
+    return [Measured(value, error, bool(has_peak or has_edge)) for value, error in fits]
 
-    g, divergence = basis(fitted)
-    weights = np.linalg.lstsq(g.T @ (fitted[:, None] * g), divergence.sum(axis=0))[0]
-    g, divergence = basis(tested)
-    terms = (2 * divergence @ weights - tested * (g @ weights) ** 2) / (dimensions * unit)
-    return Measured(float(terms.mean()), float(terms.std() / np.sqrt(len(terms))))
+
+def _steps(q: np.ndarray, corners: np.ndarray, dimensions: int) -> tuple[np.ndarray, np.ndarray]:
+    """g = 1 / (1 + (q / corner)^2) and n g + q g', each corners x samples."""
+    g = 1 / (1 + np.minimum(q / corners[:, None], 1e100) ** 2)
+    return g, g * (dimensions - 2 + 2 * g)
+
+
+def _solve(gram: np.ndarray, target: np.ndarray) -> np.ndarray:
+    norms = np.sqrt(gram.diagonal())  # they span many decades
+    return np.linalg.lstsq(gram / np.outer(norms, norms), target / norms, rcond=1e-9)[0] / norms

@@ -73,9 +73,9 @@ def is_circular_and_white(subject: Subject) -> None:
     phases = samples / np.abs(samples)
     draws = phases.shape[1]
     for fault, moments in (
-        ("Its phases are not uniform", [(phases**order).mean(axis=1) for order in (1, 2, 4)]),
-        ("Its sensors are correlated", np.triu(phases @ phases.conj().T, 1) / draws),
         ("Its snapshots are correlated", (phases[:, 1:] * phases[:, :-1].conj()).mean(axis=1)),
+        ("Its sensors are correlated", np.triu(phases @ phases.conj().T, 1) / draws),
+        ("Its phases are not uniform", [(phases**order).mean(axis=1) for order in (1, 2, 4)]),
         ("Its sensors differ in power", (np.abs(samples) < np.median(np.abs(samples))).mean(axis=1) - 0.5),
     ):
         if np.abs(moments).max() > _STANDARD_ERRORS / np.sqrt(draws):
@@ -114,16 +114,14 @@ def is_gaussian_if_it_says_so(subject: Subject) -> None:
 def information_fits_the_samples(subject: Subject) -> None:
     noise = subject.build()
     claimed = _claimed_information(noise)
-    samples = _many_draws(noise)
-    measured, standard_error = measured_information(samples)
-    if abs(claimed - measured) <= _INFORMATION_TOLERANCE * claimed + _STANDARD_ERRORS * standard_error:
+    measured = measured_information(_many_draws(noise))
+    if abs(claimed - measured.value) <= _INFORMATION_TOLERANCE * claimed + _STANDARD_ERRORS * measured.standard_error:
         return
-    comparison = f"It claims J = {claimed:.4g} for {_SENSORS} sensors, but its samples give {measured:.3g}."
-    # A density with a cusp at zero keeps part of its information in fewer samples than were drawn.
-    if claimed > measured > 1.1 * measured_information(samples, lowest_quantile=0.05).value:
-        raise Doubtful(f"{comparison} Its density peaks so sharply that samples fall short of J: check the formula.")
+    comparison = f"It claims J = {claimed:.4g} for {_SENSORS} sensors, but its samples give {measured.value:.3g}."
+    if claimed > measured.value and measured.is_sharp:
+        raise Doubtful(f"{comparison} Samples fall short of J for so sharp a density, so check the formula yourself.")
     raise Broken(
-        f"{comparison} Every excess_db would be off by about {10 * np.log10(claimed / abs(measured)):+.1f} dB. "
+        f"{comparison} Every excess_db would be off by about {10 * np.log10(claimed / measured.value):+.1f} dB. "
         "J is 1 / variance for Gaussian noise, more for any other law, and more again if sensors share impulses."
     )
 
