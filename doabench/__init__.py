@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from doabench.errors import DataWarning, EstimationError, UserError
     from doabench.geometry import ULA, Array
     from doabench.hooks import hookimpl
-    from doabench.readers import read_snapshots
+    from doabench.readers import read_manifest, read_snapshots
     from doabench.replaying import replay
     from doabench.runner import run
     from doabench.score import leaderboard
@@ -35,6 +35,7 @@ __all__ = [
     "hookimpl",
     "leaderboard",
     "load",
+    "read_manifest",
     "read_snapshots",
     "replay",
     "run",
@@ -49,7 +50,7 @@ _HOMES = {
     "errors": ("DataWarning", "EstimationError", "UserError"),
     "geometry": ("ULA", "Array"),
     "hooks": ("hookimpl",),
-    "readers": ("read_snapshots",),
+    "readers": ("read_manifest", "read_snapshots"),
     "replaying": ("replay",),
     "runner": ("run",),
     "score": ("leaderboard",),

@@ -31,10 +31,10 @@ class Problem:
                 f"{sources} sources need more than the {array.sensors} sensors of this array. "
                 f"Use at most {array.sensors - 1} sources, or add sensors."
             )
-        self._array = array
-        self._sources = int(sources)
-        self._sector_deg = checked_sector(array, sector_deg)
-        self._start_deg = None if start_deg is None else self._checked_start(start_deg)
+        self._array: Array = array
+        self._sources: int = int(sources)
+        self._sector_deg: tuple[float, float] = checked_sector(array, sector_deg)
+        self._start_deg: tuple[float, ...] | None = None if start_deg is None else self._checked_start(start_deg)
         self._rng: np.random.Generator | None = None
 
     @property
@@ -142,6 +142,7 @@ class Noise(Protocol):
     fisher_information(sensors) -> float | None     J, which is 1 / variance for Gaussian noise; None if no bound exists
     density(modulus) -> array                       instead of J: the planar density of independent circular samples
     gaussian_variance -> float | None               an attribute: the variance, where the law is white and Gaussian
+    no_bound_reason -> str                          an attribute: what the leaderboard says where there is no bound
     """
 
     @property
@@ -153,7 +154,8 @@ class Noise(Protocol):
 
 
 class Scenario(Protocol):
-    """A dataclass whose fields are its parameters. It may also have `sector_deg` and `start_deg`.
+    """A dataclass whose fields are its parameters. It may also have `sector_deg`, `start_deg` and, where it holds only
+    so many distinct trials, `max_trials`. Beyond that number `simulate` must still answer, as blocks are made whole.
 
     A plugin of any kind that reads files takes them as `pathlib.Path` fields. If those name further files, it lists
     all of them in `input_files()`.

@@ -1,0 +1,2 @@
+name: dask
+address: null  # of the scheduler; null starts a cluster on this machine

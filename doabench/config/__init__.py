@@ -1,0 +1,1 @@
+"""From an experiment and overrides to one checked description of a run."""

@@ -1,0 +1,1 @@
+"""From chunks to a dataset, and from a dataset to a run's folder."""
