@@ -36,13 +36,14 @@ def aliases_deg(array: Array, doa_deg: float, sector_deg: Sequence[float] | None
     sector = checked_sector(array, sector_deg)
     shifted = _unit_vector(doa_deg) + _grating_lobes(array)
     if array.axis_deg is None:
-        candidates = _turned_into(sector, np.rad2deg(np.arctan2(shifted[:, 1], shifted[:, 0])))
+        # A lobe counts only where it lands on the unit circle, to a tenth of a cycle across the array.
+        x, y = shifted[np.abs(np.hypot(*shifted.T) - 1) * np.ptp(array.positions, axis=0).max() < 0.1].T
+        candidates = _turned_into(sector, np.rad2deg(np.arctan2(y, x)))
     else:
         cosines = shifted @ _unit_vector(array.axis_deg)
         candidates = _line_angles_deg(array.axis_deg, sector, cosines[np.abs(cosines) <= 1 + _EDGE])
     correlation = np.abs(array.steering(doa_deg).conj() @ array.steering(candidates)) / array.sensors
-    distinct = np.abs((candidates - doa_deg + 180) % 360 - 180) > _EDGE
-    return np.unique(candidates[(correlation >= _ALIKE) & (candidates <= sector[1] + _EDGE) & distinct])
+    return np.unique(candidates[(correlation >= _ALIKE) & (candidates <= sector[1] + _EDGE)])
 
 
 def _linear_pairs_deg(array: Array, sector: tuple[float, float]) -> Iterator[tuple[float, ...]]:
@@ -74,7 +75,9 @@ def _grating_lobes(array: Array) -> np.ndarray:
     cycles = np.round(shifts @ offsets.T)
     shifts = cycles @ np.linalg.pinv(offsets - offsets.mean(axis=0), rtol=1e-6).T
     correlation = np.abs(np.exp(2j * np.pi * shifts @ offsets.T).mean(axis=1))
-    return shifts[(correlation >= _ALIKE) & cycles.any(axis=1)]
+    # A false candidate may have slid onto the main lobe or another's lobe, where it no longer has its own cycles.
+    kept_its_cycles = (np.round(shifts @ offsets.T) == cycles).all(axis=1)
+    return shifts[(correlation >= _ALIKE) & kept_its_cycles & cycles.any(axis=1)]
 
 
 def _shortest_baselines(array: Array) -> np.ndarray:

@@ -90,3 +90,8 @@ def test_a_planar_array_aliases_only_at_single_directions():
     np.testing.assert_allclose(aliases_deg(square(1.0), 60), [120])
     np.testing.assert_allclose(aliases_deg(square(1.0), 0), [90, 180, 270])
     assert aliases_deg(square(1.0), 45).size == 0
+
+
+@pytest.mark.parametrize("array", [square(0.333), circle(8, 0.65), circle(5, 0.4), Array([0, 0.4, 1.1, 1.3])])
+def test_an_unambiguous_array_has_no_alias_anywhere(array):
+    assert not any(aliases_deg(array, doa_deg).size for doa_deg in np.arange(1.26, 180, 4))

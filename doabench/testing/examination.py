@@ -29,7 +29,7 @@ def examine(plugin: Plugin, parameters: Mapping[str, Any], array: Array | None =
         yield Finding("Builds with its defaults", Outcome.FAILED, f"It raised {located(cause)}.", cause)
         return
     subject = Subject(lambda: plugin.build(parameters), array or ULA(6))
-    unmet = set()
+    unmet: set[object] = set()
     for check in _CHECKS[plugin.kind]:
         if blocked := unmet.intersection(check.needs):
             finding = Finding(check.title, Outcome.SKIPPED, "Mend the fault above first.")

@@ -46,7 +46,7 @@ def samples_have_their_shape(subject: Subject) -> None:
 
 def states_its_reference_power(subject: Subject) -> None:
     power = getattr(subject.build(), "reference_power", None)
-    if not isinstance(power, Real) or not 0 < power < np.inf:
+    if not isinstance(power, Real) or not 0 < float(power) < np.inf:
         raise Broken(
             "reference_power must be a property that gives a positive number, the power that snr_db is measured "
             f"against; got {'a method' if callable(power) else repr(power)}."
