@@ -7,6 +7,7 @@ import numpy as np
 
 import doabench
 from doabench_plugins.estimators.subspace import Eigenspace, SpectralMethod, eigenspace
+from doabench_plugins.ranges import require_between
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,8 +53,7 @@ class Capon(Beamformer):
     )
 
     def __post_init__(self) -> None:
-        if not 0 <= self.loading < np.inf:
-            raise doabench.UserError(f"loading must be zero or a positive number, such as 0.01; got {self.loading}.")
+        require_between("loading", self.loading, 0, 1000)
 
     def prepared(self, scatter: np.ndarray, problem: doabench.Problem) -> np.ndarray:
         matrix = super().prepared(scatter, problem)

@@ -16,7 +16,7 @@ class Esprit(UniformLineMethod):
     """Total least-squares ESPRIT: the rotation between two shifted subarrays.
 
     Roy and Kailath (1989), with subarrays that overlap in all but one sensor. Unlike in that paper, the rows of the
-    shift equation are weighted, as Ottersten, Viberg and Kailath (1991) advise: without weights, the estimate for one
+    shift equation are weighted, a refinement found in Van Trees (2002): without weights, the estimate for one
     source leans on the two end sensors alone.
     """
 

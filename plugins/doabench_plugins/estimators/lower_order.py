@@ -6,8 +6,8 @@ import numpy as np
 
 import doabench
 from doabench_plugins.estimators.subspace import Eigenspace, RobustMusic
-from doabench_plugins.estimators.subspace.base import check_order
 from doabench_plugins.estimators.subspace.scatter import inverse_power
+from doabench_plugins.ranges import require_between
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,11 +22,11 @@ class FlomMusic(RobustMusic):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_order(self.p)
+        require_between("p", self.p, 1, 2)
 
     def scatter(self, snapshots: np.ndarray) -> np.ndarray:
         compressed = snapshots.conj()
-        compressed *= inverse_power(np.abs(snapshots), 2 - self.p)
+        compressed *= inverse_power(snapshots.real**2 + snapshots.imag**2, 1 - self.p / 2)
         return snapshots @ compressed.mT / snapshots.shape[-1]
 
     def decompose(self, scatter: np.ndarray, problem: doabench.Problem) -> Eigenspace:

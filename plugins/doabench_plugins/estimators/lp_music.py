@@ -7,8 +7,8 @@ import numpy as np
 import doabench
 from doabench_plugins.estimators.spatial_sign import sign_covariance
 from doabench_plugins.estimators.subspace import Eigenspace, RobustMusic, eigenspace
-from doabench_plugins.estimators.subspace.base import check_order, check_stopping
 from doabench_plugins.estimators.subspace.uniform_line import subarray_size, subarray_snapshots
+from doabench_plugins.ranges import require_between, require_count
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,8 +28,13 @@ class LpMusic(RobustMusic):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_order(self.p)
-        check_stopping(self.iterations, self.tolerance)
+        require_between("p", self.p, 1, 2)
+        require_count("iterations", self.iterations, 1)
+        require_between("tolerance", self.tolerance, 0, 1)
+
+    def scatter(self, snapshots: np.ndarray) -> np.ndarray:
+        """The matrix that the fit starts from."""
+        return sign_covariance(snapshots)
 
     def subspace(self, snapshots: np.ndarray, problem: doabench.Problem) -> Eigenspace:
         size = subarray_size(problem)
@@ -41,7 +46,7 @@ class LpMusic(RobustMusic):
         from doabench_plugins.estimators.small_matrices import to_planes
         from doabench_plugins.estimators.subspace.lp_kernels import fit_low_rank
 
-        start = eigenspace(sign_covariance(snapshots[None]), sources)
+        start = eigenspace(self.scatter(snapshots[None]), sources)
         values, basis = start.values[0], start.vectors[0].copy()
         signals = basis.conj() @ snapshots
         rounding = max(1e-3 * _typical_modulus(snapshots - basis.T @ signals), 1e-6 * _typical_modulus(snapshots))

@@ -12,8 +12,8 @@ import numpy as np
 
 import doabench
 from doabench_plugins.estimators.subspace import Eigenspace, RobustMusic
-from doabench_plugins.estimators.subspace.base import check_stopping
 from doabench_plugins.estimators.subspace.scatter import interleaved
+from doabench_plugins.ranges import require_between, require_count, require_positive
 
 
 class Loss(NamedTuple):
@@ -57,7 +57,8 @@ class MEstimatorMusic(RobustMusic):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_stopping(self.iterations, self.tolerance)
+        require_count("iterations", self.iterations, 1)
+        require_between("tolerance", self.tolerance, 0, 1)
 
     @abstractmethod
     def loss(self, sensors: int) -> Loss: ...
@@ -126,8 +127,7 @@ class StudentMusic(MEstimatorMusic):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not 0 < self.degrees_of_freedom < np.inf:
-            raise doabench.UserError(f"degrees_of_freedom must be positive, such as 3; got {self.degrees_of_freedom}.")
+        require_positive("degrees_of_freedom", self.degrees_of_freedom)
 
     def loss(self, sensors: int) -> Loss:
         offset, consistency = self.degrees_of_freedom / 2, student_consistency(sensors, self.degrees_of_freedom)

@@ -7,8 +7,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 import doabench
 from doabench_plugins.estimators.subspace import Eigenspace, UniformLineMethod
-from doabench_plugins.estimators.subspace.base import check_stopping
 from doabench_plugins.estimators.subspace.uniform_line import sector_arc
+from doabench_plugins.ranges import require_count
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +24,7 @@ class Mode(UniformLineMethod):
     """Passes: the first has the identity for a metric, and each later one takes it from the pass before."""
 
     def __post_init__(self) -> None:
-        check_stopping(self.iterations, 0)
+        require_count("iterations", self.iterations, 1)
 
     def angles_deg(self, space: Eigenspace, problem: doabench.Problem) -> np.ndarray:
         from doabench_plugins.estimators.subspace.root_kernels import polynomial_roots

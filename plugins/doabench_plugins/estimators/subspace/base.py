@@ -22,7 +22,8 @@ class SubspaceMethod(ABC):
 
     no_scatter_reason: ClassVar[str] = "The scatter matrix is zero or not finite."
     low_rank_reason: ClassVar[str] = (
-        "The data span fewer dimensions than there are sources: too few snapshots, or coherent sources without noise."
+        "The scatter matrix has a rank below the number of sources: "
+        "too few snapshots, coherent sources without noise, or an impulse that drowns all else."
     )
 
     def scatter(self, snapshots: np.ndarray) -> np.ndarray:
@@ -51,6 +52,7 @@ class SubspaceMethod(ABC):
         return doa_deg if space.iterations is None else _estimates(doa_deg, space)
 
     def subspace(self, snapshots: np.ndarray, problem: doabench.Problem) -> Eigenspace:
+        """Override this only where the subspace does not come from one scatter matrix."""
         return self.decompose(self.scatter(snapshots), problem)
 
     def checked_subspace(self, snapshots: np.ndarray, problem: doabench.Problem) -> Eigenspace:
@@ -71,9 +73,11 @@ class SubspaceMethod(ABC):
         return eigenspace(self.prepared(scatter, problem), problem.sources)
 
     def prepared(self, scatter: np.ndarray, problem: doabench.Problem) -> np.ndarray:
+        """The matrix that is decomposed."""
         return smoothed(scatter, subarray_size(problem)) if self.smoothing else scatter
 
     def rank_needed(self, sources: int, sensors: int) -> int:
+        """A trial whose matrix has a lower rank fails with `low_rank_reason`."""
         return sources
 
     def no_angles_reason(self, problem: doabench.Problem) -> str:
@@ -92,15 +96,3 @@ def _estimates(doa_deg: np.ndarray, space: Eigenspace) -> list[doabench.Estimate
     if space.iterations is None or space.converged is None:
         return [doabench.Estimate(row) for row in doa_deg]
     return list(map(doabench.Estimate, doa_deg, space.iterations.tolist(), space.converged.tolist()))
-
-
-def check_stopping(iterations: int, tolerance: float) -> None:
-    if iterations < 1:
-        raise doabench.UserError(f"iterations must be at least 1; got {iterations}.")
-    if not 0 <= tolerance < 1:
-        raise doabench.UserError(f"tolerance must be at least 0 and below 1, such as 1e-6; got {tolerance}.")
-
-
-def check_order(p: float) -> None:
-    if not 1 <= p <= 2:
-        raise doabench.UserError(f"p must be between 1 and 2, and below alpha in alpha-stable noise; got {p}.")

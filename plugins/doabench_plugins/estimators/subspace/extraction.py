@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from doabench_plugins.estimators.subspace.base import SubspaceMethod
 from doabench_plugins.estimators.subspace.peaks import TOO_FEW_PEAKS, highest_peaks, why_not_searched
 from doabench_plugins.estimators.subspace.scatter import Eigenspace
 from doabench_plugins.estimators.subspace.uniform_line import line_spacing, root_music_deg
+from doabench_plugins.ranges import require_choice
 
 Extraction = Literal["auto", "roots", "spectrum"]
 
@@ -70,8 +71,7 @@ class RobustMusic(SpectralMethod):
     """`auto` roots on a uniform line and searches the spectrum on any other array."""
 
     def __post_init__(self) -> None:
-        if self.extraction not in get_args(Extraction):
-            raise doabench.UserError(f"extraction must be auto, roots or spectrum; got {self.extraction!r}.")
+        require_choice("extraction", self.extraction, Extraction)
 
     def uses_roots(self, problem: doabench.Problem) -> bool:
         return line_spacing(problem.array) is not None if self.extraction == "auto" else self.extraction == "roots"

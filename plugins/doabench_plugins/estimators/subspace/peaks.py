@@ -18,7 +18,8 @@ _STENCIL = 16  # grid points that the values in one cell are interpolated from
 _STEPS = 64  # interpolated values in a cell
 _PHASE_PER_CELL = 0.25  # radians of the spectrum's fastest term; interpolation then errs by about 1e-15
 _BESSEL_TAIL = 10  # harmonics of exp(j k cos theta) that matter beyond the k-th
-_LARGEST_TABLE = 2e7  # steering vector entries
+_FEWEST_CELLS = 4
+_LARGEST_TABLE = 3e7  # entries, of steering vectors or of interpolated values
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,13 +56,12 @@ def search_grid(array: doabench.Array, sector_deg: tuple[float, float]) -> Searc
     margin = _STENCIL // 2 - 1
     steering = array.steering(low + np.arange(-margin, cells + margin + 1) * ((high - low) / cells))
     ends = steering[:, margin] * steering[:, -margin - 1].conj()
-    middle = steering[:, margin] * array.steering(low + 0.382 * (high - low)).conj()
-    closed = np.allclose(ends, ends[0], rtol=0, atol=1e-6) and not np.allclose(middle, middle[0], rtol=0, atol=1e-6)
+    closed = np.allclose(ends, ends[0], rtol=0, atol=1e-6) and cells > _FEWEST_CELLS
     return SearchGrid(low, high, cells, closed, np.stack([steering.real, steering.imag]))
 
 
 def why_not_searched(problem: doabench.Problem) -> str | None:
-    if _cell_count(problem.array, problem.sector_deg) * problem.array.sensors > _LARGEST_TABLE:
+    if _cell_count(problem.array, problem.sector_deg) * max(problem.array.sensors, _STEPS) > _LARGEST_TABLE:
         return "the array is too many wavelengths wide for a search of this sector"
     return None
 
@@ -80,7 +80,7 @@ def _without_aliases(array: doabench.Array, sector_deg: tuple[float, float]) -> 
 
 def _cell_count(array: doabench.Array, sector_deg: tuple[float, float]) -> int:
     harmonics = 2 * np.pi * np.hypot(*np.ptp(array.positions, axis=0)) + _BESSEL_TAIL
-    return max(int(np.deg2rad(sector_deg[1] - sector_deg[0]) * harmonics / _PHASE_PER_CELL) + 1, 4)
+    return max(int(np.deg2rad(sector_deg[1] - sector_deg[0]) * harmonics / _PHASE_PER_CELL) + 1, _FEWEST_CELLS)
 
 
 @cache

@@ -54,7 +54,7 @@ def _polish(coefficients: np.ndarray, roots: np.ndarray, mirrored: bool, settled
             if settled[i]:
                 continue
             value, slope, size = _horner(coefficients, roots[i])
-            if _squared(value) <= (_ROUNDING * size) ** 2 + 1e-60:
+            if _squared(value) <= _ROUNDING**2 * (size**2 + _squared(roots[i] * slope)) + 1e-60:
                 settled[i] = True
                 continue
             z = roots[i] - _ratio(value, slope - value * _repulsion(roots, i, mirrored))
@@ -88,12 +88,17 @@ def polynomial_roots(coefficients: np.ndarray, mirrored: bool) -> np.ndarray:
 
 @kernel
 def null_polynomials(vectors: np.ndarray) -> np.ndarray:
-    """z^(N-1) a(z)^H (I - U U^H) a(z), whose coefficients are the sums of the projector's diagonals."""
+    """z^(N-1) a(z)^H (I - U U^H) a(z), whose coefficients are the sums of the projector's diagonals.
+
+    It is lifted by its rounding error. A dip below zero would split a double root along the circle, not into a
+    mirrored pair.
+    """
     trials, count, sensors = vectors.shape
+    lift = _ROUNDING * sensors * (count + 3)
     coefficients = np.empty((trials, 2 * sensors - 1), np.complex128)
     for trial in range(trials):
         for lag in range(sensors):
-            total = complex(sensors if lag == 0 else 0, 0)
+            total = complex(sensors + lift if lag == 0 else 0, 0)
             for m in range(count):
                 for i in range(sensors - lag):
                     total -= vectors[trial, m, i] * vectors[trial, m, i + lag].conjugate()

@@ -1,0 +1,141 @@
+"""The subspace methods in plain NumPy, one trial at a time, on a half-wavelength uniform line."""
+
+import numpy as np
+from scipy import integrate, stats
+
+
+def leading_vectors(matrix, sources):
+    return np.linalg.svd(matrix).U[:, :sources]
+
+
+def angles_of(roots):
+    return np.sort(np.rad2deg(np.arccos(-np.angle(roots) / np.pi)))
+
+
+def root_music(basis):
+    sensors, sources = basis.shape
+    projector = np.eye(sensors) - basis @ basis.conj().T
+    roots = np.roots([np.trace(projector, lag) for lag in range(sensors - 1, -sensors, -1)])
+    inside = roots[np.argsort(np.abs(roots))[: sensors - 1]]
+    return angles_of(inside[-sources:])
+
+
+def esprit(basis, row_weights=1):
+    sources = basis.shape[1]
+    pair = np.hstack([basis[:-1], basis[1:]]) * np.sqrt(row_weights).reshape(-1, 1)
+    right = np.linalg.svd(pair).Vh.conj().T
+    return angles_of(np.linalg.eigvals(-right[:sources, sources:] @ np.linalg.inv(right[sources:, sources:])))
+
+
+def mode(y, sources):
+    sensors, rows = len(y), len(y) - sources
+    vectors, values, _ = np.linalg.svd(covariance(y))
+    weights = (values[:sources] - values[sources:].mean()) ** 2 / values[:sources]
+    hankels = [np.array([u[i : i + sources + 1] for i in range(rows)]) for u in vectors.T[:sources]]
+    unit = np.eye(sources + 1)
+    columns = [unit[k] + unit[sources - k] for k in range(sources // 2 + 1)]
+    columns += [1j * (unit[k] - unit[sources - k]) for k in range((sources + 1) // 2)]
+    symmetric = np.array(columns).T / np.linalg.norm(columns, axis=1)
+    metric = np.eye(rows)
+    for _ in range(3):
+        form = sum(w * f.conj().T @ metric @ f for w, f in zip(weights, hankels, strict=True))
+        b = symmetric @ np.linalg.eigh((symmetric.conj().T @ form @ symmetric).real).eigenvectors[:, 0]
+        banded = sum(b[k] * np.eye(rows, sensors, k) for k in range(sources + 1))
+        metric = np.linalg.inv(banded @ banded.conj().T)
+    return angles_of(np.roots(b[::-1]))
+
+
+def covariance(y):
+    return y @ y.conj().T / y.shape[1]
+
+
+def smoothed(matrix, size):
+    forward = np.mean([matrix[i : i + size, i : i + size] for i in range(len(matrix) - size + 1)], axis=0)
+    reversal = np.eye(size)[::-1]
+    return (forward + reversal @ forward.conj() @ reversal) / 2
+
+
+def flom(y, p=1.1):
+    return np.array([[np.mean(row * other.conj() * np.abs(other) ** (p - 2)) for other in y] for row in y])
+
+
+def roc(y, p=1.1):
+    return flom(y, p) / np.mean(np.abs(y) ** p, axis=1)
+
+
+def sign(y):
+    return covariance(y / np.linalg.norm(y, axis=0))
+
+
+def tau(y):
+    first, second = np.triu_indices(y.shape[1], 1)
+    return sign(y[:, first] - y[:, second])
+
+
+def m_estimate(y, weight, *, unit_trace=False):
+    sensors = len(y)
+    scatter = np.median(np.abs(y) ** 2) * np.eye(sensors)
+    for _ in range(1000):
+        inverse = np.linalg.inv(scatter)
+        distances = np.sum(y.conj() * (inverse @ y), axis=0).real
+        scatter = (y * weight(distances)) @ y.conj().T / y.shape[1]
+        if unit_trace:
+            scatter *= sensors / np.trace(scatter).real
+        if np.linalg.norm(inverse @ scatter - np.eye(sensors)) < 1e-6:
+            break
+    return scatter
+
+
+def tyler(y):
+    return m_estimate(y, lambda d: len(y) / d, unit_trace=True)
+
+
+def _consistent(weight, sensors):
+    """u / b, with b by quadrature."""
+    b = integrate.quad(lambda d: d * weight(d) * stats.gamma.pdf(d, sensors), 0, 20 * sensors)[0] / sensors
+    return lambda d: weight(d) / b
+
+
+def huber(y, quantile=0.9):
+    corner = stats.chi2.ppf(quantile, 2 * len(y)) / 2
+    return m_estimate(y, _consistent(lambda d: np.minimum(1, corner / d), len(y)))
+
+
+def student(y, nu=3):
+    return m_estimate(y, _consistent(lambda d: (2 * len(y) + nu) / (nu + 2 * d), len(y)))
+
+
+def lp_basis(y, sources, p=1.1):
+    u = leading_vectors(sign(y), sources)
+    z = u.conj().T @ y
+    rounding = max(1e-3 * np.median(np.abs(y - u @ z)), 1e-6 * np.median(np.abs(y)))
+
+    def squared_residuals():
+        return np.abs(y - u @ z) ** 2 + rounding**2
+
+    def weighted_fit(design, targets, weights):
+        """The weighted least-squares solution for each column of `targets`."""
+        products = (design.conj()[:, :, None] * design[:, None, :]).reshape(len(design), -1)
+        grams = (weights.T @ products).reshape(-1, sources, sources)
+        return np.linalg.solve(grams, ((weights * targets).T @ design.conj())[..., None])[..., 0].T
+
+    cost = np.sum(squared_residuals() ** (p / 2))
+    for _ in range(200):
+        for _ in range(3):
+            z = weighted_fit(u, y, squared_residuals() ** (p / 2 - 1))
+        for _ in range(3):
+            u = weighted_fit(z.T, y.T, squared_residuals().T ** (p / 2 - 1)).T
+        u, triangle = np.linalg.qr(u)
+        z = triangle @ z
+        before, cost = cost, np.sum(squared_residuals() ** (p / 2))
+        if before - cost < 1e-6 * before:
+            break
+    return u
+
+
+def lp_music(y, sources):
+    return root_music(lp_basis(y, sources))
+
+
+def tyler_music(y, sources):
+    return root_music(leading_vectors(tyler(y), sources))
