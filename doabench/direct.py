@@ -13,6 +13,7 @@ from doabench.aliasing import warn_of_aliasing
 from doabench.answers import checked_estimate
 from doabench.contract import Estimate, Problem
 from doabench.counting import Criterion, Scatter, count_sources
+from doabench.engine.trial_problem import Briefing, TrialProblem
 from doabench.errors import DataWarning, EstimationError, UserError
 from doabench.geometry import ULA, Array, checked_sector
 from doabench.matching import match
@@ -51,7 +52,8 @@ def estimate(
         warnings.warn("No source stands out from the noise, so there are no angles.", DataWarning, stacklevel=2)
         return Estimate(np.empty(0))
 
-    problem = _WatchedProblem(array, count, sector_deg, start_deg)
+    briefing = Briefing(Problem(array, count, sector_deg, start_deg), data_key="")
+    problem = TrialProblem(briefing, trial=0)
     if reason := hasattr(estimator, "unsupported") and estimator.unsupported(problem):
         raise UserError(f"{plugin.name} cannot handle this problem: {reason.rstrip('.')}. Choose another method.")
     warn_of_aliasing(array, sector_deg)
@@ -61,18 +63,9 @@ def estimate(
         checked = checked_estimate(answer, problem)
     except EstimationError as error:
         raise EstimationError(f"{plugin.name} gave no valid answer. {error}") from None
-    if start_deg is not None and not problem.start_was_read:
+    if start_deg is not None and not briefing.hinted:
         warnings.warn(f"{plugin.name} is a blind method and did not use start_deg.", DataWarning, stacklevel=2)
-    return _reordered(checked, _order(checked, problem))
-
-
-class _WatchedProblem(Problem):
-    start_was_read = False
-
-    @property
-    def start_deg(self) -> np.ndarray | None:
-        self.start_was_read = True
-        return super().start_deg
+    return _reordered(checked, _order(checked, briefing))
 
 
 @cache
@@ -100,13 +93,13 @@ def _source_count(samples: np.ndarray, sources: int | str, **choices: Any) -> in
     return count_sources(samples, **chosen)
 
 
-def _order(answer: Estimate, problem: _WatchedProblem) -> np.ndarray:
-    if not problem.start_was_read or (start_deg := problem.start_deg) is None:
+def _order(answer: Estimate, briefing: Briefing) -> np.ndarray:
+    problem = briefing.problem
+    if not briefing.hinted or (start_deg := problem.start_deg) is None:
         return np.argsort(answer.doa_deg)
     if answer.trace is not None:  # each column follows its own start, even where two paths cross
         return np.arange(problem.sources)
-    low, high = problem.sector_deg
-    return match(answer.doa_deg[None], start_deg[None], wraps=high - low == 360)[0]
+    return match(answer.doa_deg[None], start_deg[None], wraps=problem.array.axis_deg is None)[0]
 
 
 def _reordered(answer: Estimate, order: np.ndarray) -> Estimate:

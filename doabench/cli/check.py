@@ -15,6 +15,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from doabench.config.overrides import REMOVE, Sweep, parse_override
 from doabench.errors import UserError, unknown_name
 from doabench.geometry import Array
 from doabench.registry import KINDS, Plugin, Registry
@@ -73,18 +74,10 @@ def _installed(registry: Registry, name: str, kinds: Iterable[str]) -> Plugin:
 
 
 def _parsed(words: list[str]) -> dict[str, Any]:
-    if not words:
-        return {}
-    from hydra.core.override_parser.overrides_parser import OverridesParser
-    from hydra.errors import HydraException
-
-    try:
-        overrides = OverridesParser.create().parse_overrides(words)
-    except HydraException:
-        raise UserError(f"Cannot read '{' '.join(words)}'. Write each parameter as key=value, as p=1.4.") from None
-    if any(override.is_sweep_override() for override in overrides):
+    settings = dict(map(parse_override, words))
+    if any(value is REMOVE or isinstance(value, Sweep) for value in settings.values()):
         raise UserError("check takes one value for each parameter. Write a list in square brackets, as [60,100].")
-    return {override.key_or_group: override.value() for override in overrides}
+    return settings
 
 
 def _split(settings: dict[str, Any], plugin: Plugin, registry: Registry) -> tuple[dict[str, Any], Array | None]:

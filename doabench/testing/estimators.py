@@ -75,7 +75,7 @@ def _require_untouched(method: Callable[..., Any], snapshots: np.ndarray, probe:
     remedy = "Every estimator shares them, so they are read-only: work on snapshots.copy(), or write y = y / scale."
     given = read_only(snapshots)
     try:
-        answer = method(given, probe.problem())
+        answer = method(given, probe.problem(for_batch=snapshots.ndim == 3))
     except Exception as error:
         if re.search("read-?only", str(error)):
             raise Broken(f"It tries to write to its input: {located(error)}. {remedy}") from error
@@ -184,7 +184,7 @@ def batch_equals_single(subject: Subject) -> None:
             if np.isfinite(row).all() and (difference := _difference(row, single, tolerance_deg=1e-4)):
                 raise Broken(
                     f"estimate_batch and estimate gave {difference} on one trial. "
-                    "Each row must depend on its own trial alone, and on no random number."
+                    "Each row must depend on its own trial alone."
                 )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from doabench.answers import as_estimate
 from doabench.contract import Problem
+from doabench.engine.trial_problem import Briefing, TrialProblem
 from doabench.errors import EstimationError
 from doabench.geometry import ULA, Array
 from doabench.matching import match, wrapped
@@ -34,10 +35,11 @@ class Probe:
     sector_deg: tuple[float, float] | None = None
     hinted: bool = False
 
-    def problem(self) -> Problem:
-        """A new one each time, so that its generator starts afresh."""
+    def problem(self, for_batch: bool = False) -> Problem:
+        """As in a sweep: its generator starts afresh each time, and a batch has none."""
         start_deg = np.add(self.doa_deg, _START_OFFSET_DEG) if self.hinted else None
-        return Problem(self.array, len(self.doa_deg), self.sector_deg, start_deg)
+        problem = Problem(self.array, len(self.doa_deg), self.sector_deg, start_deg)
+        return TrialProblem(Briefing(problem, data_key=""), trial=None if for_batch else 0)
 
     def snapshots(self, snr_db: float, seed: int = 0, impulsive: bool = False) -> np.ndarray:
         """Equally strong, independent Gaussian sources in noise of unit background variance."""

@@ -52,6 +52,8 @@ def truth_is_a_fair_problem(subject: Subject) -> None:
         low, high = Problem(subject.array, doa_deg.shape[1], sector_deg, start_deg).sector_deg
     except UserError as error:
         raise Broken(str(error)) from None
+    if subject.array.axis_deg is None:
+        doa_deg = (doa_deg - low) % 360 + low
     if doa_deg.min() < low or doa_deg.max() > high:
         raise Broken(
             f"Its angles, {doa_deg.min():.4g} to {doa_deg.max():.4g} degrees, leave the sector [{low:g}, {high:g}] "

@@ -25,11 +25,12 @@ def test_the_printed_commands_check_and_run_the_new_file(cli, kind):
     check, run = (shlex.split(line)[1:] for line in out.partition("Next:\n")[2].splitlines())
     status, out, _ = cli(*check)
     assert (status, out.splitlines()[-1]) == (0, "It keeps the contract.")
-    status, out, err = cli(*run, "trials=8", "workers=1", "output=result", "figures=[]")
+    estimator = "my_idea2" if kind == "estimator" else "music"
+    status, out, err = cli(*run, "trials=8", "workers=1", "output=result", "figures=[]", f"estimators=[{estimator}]")
     assert status == 0, err
     table = doabench.leaderboard(doabench.load("result"))
     assert table.excess_db.notna().all()
-    assert table.loc["my_idea2" if kind == "estimator" else "tyler_music"].failure_rate == 0
+    assert table.loc[estimator].failure_rate == 0
 
 
 @pytest.mark.parametrize("kind", scaffold.KINDS)

@@ -158,6 +158,11 @@ class BatchInPlace(Music):
         return [normalises_in_place(trial, problem) for trial in snapshots]
 
 
+class BatchDrawsRandomNumbers(Music):
+    def estimate_batch(self, snapshots, problem):
+        return [jittered(trial, problem) for trial in snapshots]
+
+
 class SpectrumInDecibels(Music):
     def spectrum(self, snapshots, problem, grid_deg):
         return 10 * np.log10(power(snapshots, problem, grid_deg))
@@ -196,6 +201,7 @@ UNSEEDED = np.random.default_rng(0)
         (BatchReversed, "estimate_batch and estimate gave answers"),
         (BatchTransposed, "shape (2, 5)"),
         (BatchInPlace, "tries to write to its input"),
+        (BatchDrawsRandomNumbers, "only `estimate` can use it"),
         (SpectrumInDecibels, "not decibels"),
         (SpectrumMirrored, "peaks at 142.75"),
         (AcceptsNothing, "accepts neither"),

@@ -3,7 +3,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
-from doabench import Array, Scene
+from doabench import ULA, Array, Scene
 from doabench.testing import ContractWarning, check_scenario
 from tests.test_counting import gaussian
 
@@ -63,6 +63,12 @@ def with_waveforms(change):
 )
 def test_the_built_in_passes(parameters):
     check_scenario("far_field", **parameters)
+
+
+def test_recorded_scenes_pass(tmp_path):
+    np.save(tmp_path / "take.npy", ULA(6).steering([70]) @ gaussian(np.random.default_rng(0), 1, 1000))
+    (tmp_path / "takes.csv").write_text("file,doa_deg\ntake.npy,70\n")
+    check_scenario("recorded", manifest=tmp_path / "takes.csv")
 
 
 def test_a_sound_scenario_passes():
