@@ -42,6 +42,7 @@ class Capon(Beamformer):
     """Capon's minimum-variance (MVDR) beamformer.
 
     The spectrum is 1 / (a^H R^-1 a) (Capon 1969). We refine its peaks off the grid and offer diagonal loading.
+    Without loading, a strong source on an imperfectly calibrated array can cancel itself.
     """
 
     loading: float = 0.0

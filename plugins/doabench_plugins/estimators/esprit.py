@@ -24,24 +24,24 @@ class Esprit(UniformLineMethod):
     """Weigh the squared error of row i of N - 1 by i (N - i), the best choice for one source."""
 
     def angles_deg(self, space: Eigenspace, problem: doabench.Problem) -> np.ndarray:
-        sources, sensors = space.vectors.shape[1:]
-        rows = np.arange(1, sensors)
-        pair = np.concatenate([space.vectors[..., :-1], space.vectors[..., 1:]], axis=1)  # [U1 U2], transposed
-        weighted = pair * (rows * (sensors - rows)) if self.weighted else pair
-        null = eigenspace(pair.conj() @ weighted.mT, 2 * sources).vectors[:, sources:]  # [V12; V22], transposed
         arc = sector_arc(problem.array, problem.sector_deg)
-        return arc.angles_deg(arc.offsets(_rotations(null[..., :sources], null[..., sources:])))
+        return arc.angles_deg(arc.offsets(rotations(space.vectors, weighted=self.weighted)))
 
     def no_angles_reason(self, problem: doabench.Problem) -> str:
         return "No rotation takes one subarray's signal subspace to the other's."
 
 
-def _rotations(upper: np.ndarray, lower: np.ndarray) -> np.ndarray:
-    """The eigenvalues of -lower^-1 upper, or NaN where there is no inverse."""
+def rotations(vectors: np.ndarray, *, weighted: bool) -> np.ndarray:
+    """The eigenvalues of -V12 V22^-1, where V holds the right singular vectors of [U1 U2]. NaN if V22 is singular."""
+    trials, sources, sensors = vectors.shape
+    rows = np.arange(1, sensors)
+    pair = np.concatenate([vectors[..., :-1], vectors[..., 1:]], axis=1)  # transposed, as is all that follows
+    gram = pair.conj() @ (pair * (rows * (sensors - rows)) if weighted else pair).mT
+    upper, lower = np.split(eigenspace(gram, 2 * sources).vectors[:, sources:], 2, axis=-1)
     regular = np.abs(np.linalg.det(lower)) > _SINGULAR
-    rotations = np.full(upper.shape[:2], np.nan, dtype=complex)
-    rotations[regular] = np.linalg.eigvals(-np.linalg.solve(lower[regular], upper[regular]))
-    return rotations
+    result = np.full((trials, sources), np.nan, dtype=complex)
+    result[regular] = np.linalg.eigvals(-np.linalg.solve(lower[regular], upper[regular]))
+    return result
 
 
 @doabench.hookimpl

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 import doabench
+from doabench_plugins.estimators.esprit import rotations
 from doabench_plugins.estimators.subspace import Eigenspace, UniformLineMethod
 from doabench_plugins.estimators.subspace.uniform_line import sector_arc
 from doabench_plugins.ranges import require_count
@@ -17,11 +18,14 @@ class Mode(UniformLineMethod):
 
     Stoica and Sharman (1990). It seeks the conjugate-symmetric polynomial b whose roots are the sources, minimising
     sum_m w_m |B u_m|^2 in the metric (B B^H)^-1. We fix |b| = 1, where the paper fixes one coefficient's real or
-    imaginary part, and make three passes, not two. Two roots that leave the unit circle give one angle twice.
+    imaginary part, make three passes, not two, and try a second start. Two roots that leave the unit circle give one
+    angle twice.
     """
 
     iterations: int = 3
     """Passes: the first has the identity for a metric, and each later one takes it from the pass before."""
+    esprit_start: bool = True
+    """Go on from ESPRIT's roots where they fit better than the first pass, which can lose close sources."""
 
     def __post_init__(self) -> None:
         require_count("iterations", self.iterations, 1)
@@ -32,8 +36,12 @@ class Mode(UniformLineMethod):
         weighted = space.vectors * np.sqrt(_subspace_weights(space.values, problem.sources))[..., None]
         hankel = sliding_window_view(weighted, problem.sources + 1, axis=-1)  # F_m, with F_m b = B u_m
         coefficients = _best_polynomial(hankel)
+        if self.esprit_start:
+            own = _on_the_circle(polynomial_roots(coefficients, False))
+            rival = _on_the_circle(rotations(space.vectors, weighted=True))
+            coefficients = np.where((_misfit(rival, hankel) < _misfit(own, hankel))[:, None], rival, coefficients)
         for _ in range(self.iterations - 1):
-            coefficients = _best_polynomial(_whitener(coefficients, space.vectors.shape[-1])[:, None] @ hankel)
+            coefficients = _best_polynomial(_whitened(hankel, coefficients))
         arc = sector_arc(problem.array, problem.sector_deg)
         return arc.angles_deg(arc.offsets(polynomial_roots(coefficients, False)))
 
@@ -59,13 +67,27 @@ def _best_polynomial(hankel: np.ndarray) -> np.ndarray:
     return ((1 + 1j) * lowest + (1 - 1j) * lowest[:, ::-1]) / 2
 
 
-def _whitener(coefficients: np.ndarray, sensors: int) -> np.ndarray:
-    """W with W^H W = (B B^H)^-1, from a QR factorisation: B B^H itself is too ill-conditioned on a long array."""
-    trials, size = coefficients.shape
-    banded = np.zeros((trials, sensors - size + 1, sensors), dtype=complex)
-    for row in range(sensors - size + 1):
+def _on_the_circle(roots: np.ndarray) -> np.ndarray:
+    """The polynomial whose roots have these phases and unit modulus."""
+    coefficients = np.ones((len(roots), 1), dtype=complex)
+    zeros = np.zeros_like(coefficients)
+    for root in np.exp(1j * np.angle(np.nan_to_num(roots))).T:
+        coefficients = np.hstack([zeros, coefficients]) - np.hstack([root[:, None] * coefficients, zeros])
+    return coefficients
+
+
+def _misfit(coefficients: np.ndarray, hankel: np.ndarray) -> np.ndarray:
+    residuals = _whitened(hankel, coefficients) @ coefficients[:, None, :, None]
+    return np.sum(np.abs(residuals) ** 2, axis=(1, 2, 3))
+
+
+def _whitened(hankel: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+    """W F_m, with W^H W = (B B^H)^-1 from a QR factorisation: B B^H itself is ill-conditioned on a long array."""
+    trials, _, rows, size = hankel.shape
+    banded = np.zeros((trials, rows, rows + size - 1), dtype=complex)
+    for row in range(rows):
         banded[:, row, row : row + size] = coefficients
-    return np.linalg.inv(np.linalg.qr(banded.conj().mT, mode="r")).conj().mT
+    return np.linalg.inv(np.linalg.qr(banded.conj().mT, mode="r")).conj().mT[:, None] @ hankel
 
 
 @doabench.hookimpl

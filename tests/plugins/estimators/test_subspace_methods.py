@@ -137,6 +137,16 @@ def test_mode_needs_no_smoothing(power_db):
     assert_allclose(locate(METHODS["mode"](), ULA(6), [60, 100], power_db, coherent=True), [60, 100], atol=0.02)
 
 
+def test_the_second_start_saves_mode_on_a_long_array():
+    array, doa_deg = ULA(24), [30, 60, 63, 66, 100, 140]
+    snapshots, problem = simulate(array, doa_deg, 0, trials=30, snapshots=100), Problem(array, 6)
+    worst_deg = [
+        np.abs(batch_deg(METHODS["mode"](esprit_start=start), snapshots, problem) - doa_deg).max()
+        for start in (True, False)
+    ]
+    assert worst_deg[0] < 2 < worst_deg[1]
+
+
 @pytest.mark.parametrize("name", METHODS)
 def test_what_a_geometry_rules_out_is_declared(name):
     for array in (NESTED, CIRCLE):

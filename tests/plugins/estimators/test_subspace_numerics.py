@@ -115,7 +115,7 @@ def test_lp_music_esprit_and_mode_follow_their_twins(doa_deg):
         (METHODS["lp_music"](), twin.lp_music(y, sources)),
         (METHODS["esprit"](weighted=False), twin.esprit(basis)),
         (METHODS["esprit"](), twin.esprit(basis, [7, 12, 15, 16, 15, 12, 7])),
-        (METHODS["mode"](), twin.mode(y, sources)),
+        (METHODS["mode"](esprit_start=False), twin.mode(y, sources)),
     ]:
         assert_allclose(method.estimate(y, doabench.Problem(array, sources)).doa_deg, expected, atol=1e-7)
 
