@@ -4,10 +4,11 @@ import csv
 import re
 
 NAN = complex("nan")
+SPREADSHEET_ERRORS = ("#n/a", "#div/0!", "#value!", "#num!", "#ref!", "#name?")
 
-_MISSING = {"", "na", "n/a", "#n/a", "null", "none", "nan"}
+_MISSING = {"", "na", "n/a", "null", "none", "nan", *SPREADSHEET_ERRORS}
 _LOOK_ALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u00b0": None})
-_REAL = r"(?:(?:\d+(?:\.\d+|\.(?!$))?|\.\d+|\d+\.)(?:e[+-]?\d+)?|nan|inf(?:inity)?)"
+_REAL = r"(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|nan|inf(?:inity)?)"
 _NUMBER = re.compile(rf"[+-]?{_REAL}(?:j|[+-]{_REAL}?j)?")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}[{mark}]\d{{3}}") for mark in ".,"}
 
@@ -16,7 +17,7 @@ def split_cells(line: str, separator: str) -> list[str]:
     """A separator of one space stands for any run of blanks."""
     if separator == " ":
         line = re.sub(r"\(\s+", "(", re.sub(r"\s+([+-])\s+", r"\1", line))  # as in MATLAB's "1 + 2i"
-        line = " ".join(line.split())
+        line = " ".join(re.sub(r"\s+(?=[(\[][^\W\d]+[)\]])", "", line).split())  # a unit stays with its name: x (mm)
     if '"' in line:
         try:
             return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
@@ -39,18 +40,19 @@ def parse_number(cell: str, decimal: str) -> complex | None:
         cell = cell.replace(",", ".")
     if not cell.isascii():
         cell = cell.translate(_LOOK_ALIKES)
-    if cell.startswith("(") and cell.endswith(")"):
+    cell = cell.lower()
+    if cell.startswith("(") and cell.endswith(")") and has_imaginary_part(cell):  # (1.5) may be an accountant's -1.5
         cell = cell[1:-1]
     if " " in cell:
         cell = re.sub(r"\s*([+-])\s*", r"\1", cell.strip())
     if cell.endswith("i"):
         cell = cell[:-1].removesuffix("*") + "j"
-    cell = cell.replace("+-", "-").lower()
+    cell = cell.replace("+-", "-")
     return complex(cell) if _NUMBER.fullmatch(cell) else None
 
 
 def has_imaginary_part(cell: str) -> bool:
-    return cell.rstrip(") ").endswith(("i", "j", "J"))
+    return cell.rstrip(") ").endswith(("i", "j", "I", "J"))
 
 
 def may_be_grouped(cell: str, mark: str) -> bool:

@@ -28,7 +28,7 @@ def detect_dialect(path: Path, lines: list[str], decimal: str | None) -> Dialect
             "Check that it is the file that you meant, with one decimal mark and no thousands separators."
         )
     if decimal is not None:
-        return best
+        return rivals[0] if rivals and best.separator == decimal else best
     if best.separator == "," and Dialect(" ", ",") in rivals and (line := _split_either_way(body)):
         return _settle_by_header(path, lines, line)
     best = max(

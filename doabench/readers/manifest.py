@@ -12,6 +12,7 @@ from doabench.readers.options import FREQUENCIES, OPTION_NAMES, WHOLE_NUMBERS, R
 from doabench.readers.recording import member_paths
 from doabench.readers.table import MAX_SMALL_BYTES, Line, filled_lines
 
+_NOTES = ("note", "notes", "comment", "comments", "remark", "remarks")
 _COLUMNS = ("file", "doa_deg", "note", *OPTION_NAMES)
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
@@ -51,7 +52,7 @@ def read_manifest(path: str | Path) -> list[ManifestRow]:
         cells = split_cells(line.text.rstrip("\n"), separator)
         if not line.is_comment and _column_names(cells) != names:
             try:
-                rows.append(_row(path.parent, line.number, _by_name(names, cells)))
+                rows.append(_row(path.parent, line.number, _by_name(names, cells), separator))
             except UserError as error:
                 raise UserError(f"{path}, line {line.number}: {as_keywords(str(error))}") from None
     if not rows:
@@ -65,7 +66,7 @@ def _find_header(path: Path, lines: list[Line]) -> tuple[int, str, list[str]]:
             names = _column_names(split_cells(line.text, separator))
             if {"file", "doa_deg"} <= set(names) and not line.is_comment:
                 for name in filter(None, names):
-                    if name not in _COLUMNS:
+                    if name not in _COLUMNS + _NOTES:
                         raise unknown_name(f"column in {path}:", name, _COLUMNS)
                     if names.count(name) > 1:
                         raise UserError(f"{path} has two columns named {name}. Remove one.")
@@ -84,13 +85,17 @@ def _by_name(names: list[str], cells: list[str]) -> dict[str, str]:
             f"its {len(cells)} cell(s) do not match the {len(named)} columns. Quote any cell that holds the separator, "
             "and put # before a line that is not a recording."
         )
-    return {names[k]: cells[k] for k in named if cells[k] and names[k] != "note"}
+    return {names[k]: cells[k] for k in named if cells[k] and names[k] not in _NOTES}
 
 
-def _row(folder: Path, line: int, cells: dict[str, str]) -> ManifestRow:
+def _row(folder: Path, line: int, cells: dict[str, str], separator: str) -> ManifestRow:
     if not {"file", "doa_deg"} <= cells.keys():
         raise UserError("file or doa_deg is empty. Fill in both, or put # before the line.")
     paths = tuple(_path(folder, name) for name in cells.pop("file").split(" + "))
+    if separator == "," and "," in cells["doa_deg"]:
+        raise UserError(
+            f"'{cells['doa_deg']}' may have a decimal comma or be two angles. Write 52.5, with spaces between angles."
+        )
     doa_deg = tuple(_number("doa_deg", angle) for angle in re.split(r"[\s;]+", cells.pop("doa_deg")))
     options = {name: _option(folder, name, cell) for name, cell in cells.items()}
     ReadOptions(**options)

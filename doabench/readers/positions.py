@@ -43,7 +43,8 @@ def _named_columns(path: Path, names: list[str], values: np.ndarray, in_metres: 
         axes = [axis for axis in "xyz" if axis in pieces] or ["x"] * (len(names) == 1)
         if len(axes) != 1 or axes[0] in columns:
             raise UserError(f"The columns of {path} are {', '.join(names)}. Keep only x and y, and name them so.")
-        scale = next((_METRES[piece] for piece in reversed(pieces) if piece in _METRES), None)
+        units = [piece for piece in pieces[:-1] if piece != "in"] + pieces[-1:]  # "x in mm", but "x (in)"
+        scale = next((_METRES[unit] for unit in reversed(units) if unit in _METRES), None)
         if in_metres if _WAVELENGTHS.intersection(pieces) else scale and not in_metres:
             right = "--positions" if in_metres else "--positions-m, with --frequency-hz and --speed"
             raise UserError(f"The column '{name}' of {path} states another unit. Give the file as {right}.")

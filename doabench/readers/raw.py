@@ -36,18 +36,20 @@ def open_raw(path: Path, options: ReadOptions) -> Stored:
 
 
 def _check_type(path: Path, dtype: np.dtype) -> None:
-    """Integers read as floats span dozens of decades, and floats keep to a few."""
-    words = np.fromfile(path, "<f4" if dtype.itemsize < 16 else "<f8", _PROBED_WORDS)
-    with np.errstate(invalid="ignore"):
-        sizes = np.abs(words[(words != 0) & np.isfinite(words)])
-    if len(sizes) < 32:
+    words = np.fromfile(path, "<f8" if dtype == np.complex128 else "<f4", _PROBED_WORDS)
+    words = words[np.isfinite(words)]
+    words = words[words != 0]
+    if len(words) < 32:
         return
-    decades = np.log10(sizes)
-    are_floats = np.mean((np.abs(decades - np.median(decades)) < 6) & (np.abs(decades) < 25)) > 0.9
-    if are_floats and dtype.kind != "c":
-        raise UserError(f"{path} holds floating-point numbers, not integers. Try --format 'complex64'.")
-    if not are_floats and dtype.kind == "c":
+    # Anything else that is read as floats spans all their decades.
+    absurd = np.mean(np.abs(np.log10(np.abs(words))) > 0.6 * np.log10(np.finfo(words.dtype).max))
+    if dtype.kind == "c" and absurd > 0.08:
         raise UserError(
             f"Read as {dtype.name}, {path} gives values of wildly different sizes, so it holds something else. "
             "Give its sample type, as --format 'int16'."
         )
+    # Floats that are read as int16 put their last digits, random or zero, in I.
+    if dtype.kind != "c" and absurd < 0.01:
+        in_phase = words.view("<i2")[::2].astype(float)
+        if np.mean(np.abs(in_phase) > 0.75 * 2**15) > 0.15 or np.mean(in_phase == 0) > 0.9:
+            raise UserError(f"{path} holds floating-point numbers, not integers. Try --format 'complex64'.")

@@ -134,9 +134,7 @@ def _sensor_axis(name: str, array: Stored, options: ReadOptions) -> tuple[int | 
     if len(axes) < 2:
         return None, ()
     if len(axes) == 2 and 2 * shape[axes[0]] <= shape[axes[1]]:
-        note = (
-            f"{name} is {summary(array)}: took its {shape[axes[0]]} columns as the sensors (--sensor-axis {axes[0]})."
-        )
+        note = f"{name} is {summary(array)}: took its {shape[axes[0]]} columns as the sensors, as with --sensor-axis 1."
         return axes[0], (note,) if axes[0] > axes[1] else ()
     choices = " or ".join(f"--sensor-axis {axis} for {shape[axis]} sensors" for axis in sorted(axes))
     what = "a stack of frames" if len(axes) == 3 else "nearly square"

@@ -10,16 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from doabench.errors import UserError
-from doabench.readers.cells import has_imaginary_part, is_missing, parse_number, split_cells, words
+from doabench.readers.cells import SPREADSHEET_ERRORS, has_imaginary_part, is_missing, parse_number, split_cells, words
 from doabench.readers.dialect import detect_dialect
 from doabench.text import read_lines
 
 MAX_SMALL_BYTES = 2**20  # positions, calibration and manifests
 _PROBED_LINES = 100
-_COMMENT_MARKS = ("#", "%", "//")
+_COMMENT_MARKS = ("#", "%", "//", "```")
 _LABEL = re.compile(r"[^\W\d]|\d+([-/:.])\d+\1\d+")  # a word, a date or a time of day
-_COUNTER_WORDS = {"t", "n", "no", "nr", "id", "idx", "index", "time", "timestamp", "seconds", "unnamed", "row"}
-_COUNTED_THINGS = {"sample", "snapshot", "channel", "ch", "sensor", "mic", "element", "antenna"}
+_COUNTERS = {
+    *("t", "n", "no", "nr", "id", "idx", "index", "number", "time", "timestamp", "seconds", "row"),
+    *("sample", "snapshot", "channel", "ch", "sensor", "mic", "element", "antenna"),
+}
+_TIME_UNITS = {"s", "sec", "ms", "us", "ns"}
 
 
 class Line(NamedTuple):
@@ -28,7 +31,8 @@ class Line(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        return self.text.lstrip().startswith(_COMMENT_MARKS) and not self.text.lstrip().startswith("#N/A")
+        start = self.text.lstrip()[:8].lower()
+        return start.startswith(_COMMENT_MARKS) and not start.startswith(SPREADSHEET_ERRORS)
 
 
 def filled_lines(path: Path, max_bytes: int) -> Iterator[Line]:
@@ -56,14 +60,18 @@ class Table:
         self._labels = {k for k in range(self._width) if self._is_label([row[k] for row in body])}
         first, self._header = self._find_start(head, body[-1])
         self._head = head[first:]
-        probe = [
-            row for line in self._head if not line.is_comment and len(row := self._split(line.text)) == self._width
-        ]
+        rows = (self._split(line.text) for line in self._head if not line.is_comment)
+        self._choose_columns([row for row in rows if len(row) == self._width])
+
+    def _choose_columns(self, probe: list[list[str]]) -> None:
         used = [k for k in range(self._width) if self._header[k] or any(row[k] for row in probe)]
-        self._margins = [k for k in range(self._width) if not used[0] <= k <= used[-1]]
-        self._columns = [k for k in range(used[0], used[-1] + 1) if k not in self._labels]
+        self._used = range(used[0], used[-1] + 1)  # without the empty margins that spreadsheets leave
+        self._columns = [k for k in self._used if k not in self._labels]
+        self._last_cells = [row[self._columns[-1]] for row in probe[:-1]]
+        titles = [name or f"column {k + 1}" for k, name in enumerate(self._header)]
         self.names = [self._header[k] for k in self._columns]
-        self.label_names = [self._header[k] or f"column {k + 1}" for k in sorted(self._labels)]
+        self.titles = [titles[k] for k in self._columns]
+        self.label_titles = [titles[k] for k in sorted(self._labels)]
         self.is_complex = [any(has_imaginary_part(row[k]) for row in probe) for k in self._columns]
 
     def rows(self) -> Iterator[list[complex]]:
@@ -75,11 +83,7 @@ class Table:
 
     def _numbers(self, line: Line, cells: list[str]) -> list[complex]:
         where = f"{self.path}, line {line.number}"
-        if (
-            len(cells) <= self._columns[-1]
-            or any(cells[self._width :])
-            or any(cells[k] for k in self._margins if k < len(cells))
-        ):
+        if len(cells) <= self._columns[-1] or any(cells[: self._used.start] + cells[self._used.stop :]):
             raise UserError(
                 f"{where} has {len(cells)} cell(s) where other rows have {self._width}: '{line.text[:40].strip()}'. "
                 "The file is cut short, or this line is not data. Mend it, or put # before it."
@@ -92,12 +96,20 @@ class Table:
                     "Mend it, or put # before the line."
                 )
             numbers.append(number)
-        last = cells[self._columns[-1]]
-        if not line.text.endswith("\n") and self.is_complex[-1] and not has_imaginary_part(last):
-            raise UserError(
-                f"{where} ends in '{last}', without an imaginary part: the file is cut short. Copy it again."
-            )
+        if not line.text.endswith("\n") and self._is_cut(cells[self._columns[-1]]):
+            raise UserError(f"{where} stops in mid-number: the file is cut short. If it is whole, add a line end.")
         return numbers
+
+    def _is_cut(self, cell: str) -> bool:
+        """Whether the file's last number lacks the imaginary part, or the fixed count of digits, of those above it."""
+        if self.is_complex[-1]:
+            return not has_imaginary_part(cell)
+        tails = {len(above.partition(self._dialect.decimal)[2]) for above in self._last_cells}
+        return (
+            len(self._last_cells) > 10
+            and len(tails) == 1
+            and len(cell.partition(self._dialect.decimal)[2]) < min(tails)
+        )
 
     def _split(self, text: str) -> list[str]:
         return split_cells(text.rstrip("\n"), self._dialect.separator)
@@ -111,17 +123,18 @@ class Table:
 
     def _find_start(self, head: list[Line], sample: list[str]) -> tuple[int, list[str]]:
         """The first row of data, and the last line above it that names every column."""
-        header = [""] * self._width
+        header: list[str] = []
+        commented = [""] * self._width  # numpy.savetxt writes its header as a comment
         for first, line in enumerate(head):
             cells = self._split(line.text.lstrip("#%/ ") if line.is_comment else line.text)
-            if _numbers_the_columns(cells, sample) and not any(header):
-                header = [cell or "index" for cell in cells] if len(cells) == self._width else ["index", *cells]
-            elif not line.is_comment and self._is_data(cells):
-                return first, header
-            elif self._names_the_columns(cells, sample) and not (line.is_comment and any(header)):
-                header = (cells + [""] * self._width)[: self._width]
-                header[0] = header[0] or ("index" if sample[0] else "")
-        raise UserError(f"{self.path} holds no row of numbers. Check that it is the file that you meant.")
+            if not header and _numbers_the_columns(cells, sample):
+                header = [cells[0] or "index", *cells[1:]]
+            elif self._is_data(cells):
+                if not line.is_comment:
+                    return first, header or commented
+            elif names := self._names([line.text.strip("#%/ \n")] if self._width == 1 else cells, sample):
+                header, commented = (header, names) if line.is_comment else (names, commented)
+        raise UserError(f"{self.path} holds no whole row of numbers. Remove any thousands separators or units.")
 
     def _is_data(self, cells: list[str]) -> bool:
         """A damaged row counts too, so that it is refused and not skipped as a title."""
@@ -131,26 +144,26 @@ class Table:
             return 0 < numbers == len(values)
         return numbers > 0 and 2 * numbers >= len(values)
 
-    def _names_the_columns(self, cells: list[str], sample: list[str]) -> bool:
-        padded = cells + [""] * self._width
-        return not any(cells[self._width :]) and all(padded[k] for k in range(1, self._width) if sample[k])
+    def _names(self, cells: list[str], sample: list[str]) -> list[str]:
+        """Empty unless the cells name every column, but maybe the first."""
+        names = (cells + [""] * self._width)[: self._width]
+        if any(cells[self._width :]) or not all(names[k] for k in range(1, self._width) if sample[k]):
+            return []
+        return [names[0] or ("index" if sample[0] else ""), *names[1:]]
 
 
 def _numbers_the_columns(cells: list[str], sample: list[str]) -> bool:
     """The header 0, 1, 2, ... that pandas writes, above rows that are not whole numbers themselves."""
-    names = cells[1:] if cells[0] == "" else cells
-    is_count = any(names == [str(first + k) for k in range(len(names))] for first in (0, 1))
+    names = [cell for cell in cells if cell]
+    is_count = len(names) > 1 and any(names == [str(first + k) for k in range(len(names))] for first in (0, 1))
     is_clear = len(names) > 3 or cells[0] == "" or any(map(has_imaginary_part, sample))
-    return (
-        is_count and is_clear and len(names) > 1 and len(cells) == len(sample) and not sample[-1].lstrip("-").isdigit()
-    )
+    return is_count and is_clear and len(cells) == len(sample) and not re.fullmatch(r"[-\d]*", "".join(sample))
 
 
 def is_counter_name(name: str) -> bool:
     """Whether a column of this name counts the rows or their times."""
-    pieces = words(name)
-    is_numbered = any(piece.isdigit() for piece in pieces) and "unnamed" not in pieces
-    return name == "#" or (bool(pieces) and not is_numbered and pieces[0] in _COUNTER_WORDS | _COUNTED_THINGS)
+    pieces = set(words(name)) - _TIME_UNITS
+    return name in ("#", "Unnamed: 0") or (bool(pieces) and pieces <= _COUNTERS)
 
 
 def read_small_table(path: Path, decimal: str | None) -> tuple[list[str], np.ndarray]:
@@ -159,7 +172,7 @@ def read_small_table(path: Path, decimal: str | None) -> tuple[list[str], np.nda
     values = np.array(list(table.rows()))
     if not np.isfinite(values).all():
         raise UserError(f"Row {np.argwhere(~np.isfinite(values))[0, 0] + 1} of {path} lacks a number. Fill it in.")
-    kept = [k for k, name in enumerate(table.names) if not is_counter_name(name)]
+    kept = [k for k, name in enumerate(table.names) if len(table.names) == 1 or not is_counter_name(name)]
     for k in set(range(len(table.names))) - set(kept):
         if (np.diff(values[:, k].real) <= 0).any():
             raise UserError(f"The rows of {path} are not in the order of its column '{table.names[k]}'. Sort them.")

@@ -39,7 +39,7 @@ def open_text(path: Path, options: ReadOptions) -> Stored:
     row = samples(first)[0]
     count = scratch.size // row.nbytes
     array = mapped(scratch, row.dtype, (count, len(row)))
-    ignored = table.label_names + [name or f"column {k + 1}" for k, name in enumerate(table.names) if k not in columns]
+    ignored = table.label_titles + [title for k, title in enumerate(table.titles) if k not in columns]
     notes = (f"Ignored what is not samples in {path}: {', '.join(ignored)}.",) if ignored else ()
     return replace(array, sensor_axis=1 if all(names) and count > len(names) else None, notes=notes)
 
@@ -61,8 +61,14 @@ def _check_columns(table: Table, columns: list[int], names: list[str], first: np
     remedy = "Say which columns of samples are the sensors, in order and counted from 0, as --channels '0-3'."
     real = [k for k in columns if not table.is_complex[k] and np.nan_to_num(first[:, k]).any()]
     if real and any(table.is_complex):
-        name = table.names[real[0]] or real[0] + 1
-        raise UserError(f"Column {name} of {table.path} is real, and the others are complex. Remove it. Or: {remedy}")
+        raise UserError(f"In {table.path}, {table.titles[real[0]]} is real, and the others are complex. {remedy}")
+    if (
+        any(table.is_complex)
+        and not first[0].imag.any()
+        and (np.diff(first[0, columns].real) > 0).all()
+        and len(columns) > 2
+    ):
+        raise UserError(f"The first row of {table.path} counts up in real numbers, unlike the others. Put # before it.")
     stems = {tuple(word for word in words(name) if not word.isdigit()) for name in names}
     numbers = [[int(word) for word in words(name) if word.isdigit()] for name in names]
     if len(stems) == 1 and numbers != sorted(numbers):
