@@ -20,6 +20,7 @@ from doabench.score import errors_deg
 _MOST_TRIALS = 200
 _MOST_CLOUDS = 4
 _TRUTH_LINE = REFERENCE_LINE | {"linewidth": 0.6}
+_POINT = {"linestyle": "none", "markersize": 3, "markeredgewidth": 0.6}
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,16 @@ class _Clouds:
     def fixed(self) -> bool:
         return bool((self.doa_deg == self.doa_deg[0]).all())
 
+    @property
+    def spread_deg(self) -> np.ndarray:
+        """Each entry's median of the largest error in a trial; infinite if it has no points."""
+        return np.ma.median(np.ma.masked_invalid(np.abs(self.error_deg).max(axis=2)), axis=1).filled(np.inf)
+
+    def widest_first(self) -> Iterator[tuple[int, np.ndarray, dict[str, Any]]]:
+        """The order to draw them in, so that a wide cloud does not bury a tight one."""
+        for number in np.argsort(-self.spread_deg, kind="stable").tolist():
+            yield number, self.error_deg[number], self.styles[number]
+
 
 def scatter_blocks(ds: xr.Dataset) -> Iterator[Block]:
     for title, where in conditions(ds, sweep_dims(ds)):
@@ -50,37 +61,31 @@ def scatter_blocks(ds: xr.Dataset) -> Iterator[Block]:
 def _block(title: str, ds: xr.Dataset) -> Block:
     shown = ds.isel(trial=slice(_MOST_TRIALS))
     error_deg = errors_deg(shown).where(shown.status == Status.OK).transpose("estimator", "trial", "source").values
-    styles = [
-        line_style(number, hinted) | {"linestyle": "none", "markersize": 3, "markeredgewidth": 0.6}
-        for number, hinted in enumerate(ds.hinted.values)
-    ]
+    styles = [line_style(number, hinted) | _POINT for number, hinted in enumerate(ds.hinted.values)]
     clouds = _Clouds(shown.doa_deg.transpose("trial", "source").values, error_deg, styles)
     keys: list[Key] = [(entry_label(ds.isel(estimator=number)), style) for number, style in enumerate(styles)]
     keys.append(("truth", _TRUTH_LINE))
     if failed(ds).any():
         keys.append(("A failed trial has no point.", {"linestyle": "none"}))
     draw = _draw_plane if clouds.fixed and ds.sizes["source"] == 2 else _draw_errors
-    if reach_deg := _close_up_deg(error_deg):
+    if reach_deg := _close_up_deg(clouds):
         close_up = replace(clouds, reach_deg=reach_deg)
         panels = [partial(draw, title="All points", clouds=clouds), partial(draw, title="Close-up", clouds=close_up)]
         return Block(title, panels, keys, row_inches=1.9)
     return Block(title, [partial(draw, title="", clouds=clouds)], keys, row_inches=2.5)
 
 
-def _close_up_deg(error_deg: np.ndarray) -> float | None:
+def _close_up_deg(clouds: _Clouds) -> float | None:
     """The reach of a second panel, if outliers would shrink the tightest cloud to a dot."""
-    sizes = [size[np.isfinite(size)] for size in np.abs(error_deg).max(axis=2) if np.isfinite(size).any()]
-    if not sizes:
-        return None
-    reach_deg = 5 * min(float(np.median(size)) for size in sizes)
-    return reach_deg if 1e-6 < reach_deg < max(size.max() for size in sizes) / 3 else None
+    reach_deg = 5 * float(clouds.spread_deg.min())
+    return reach_deg if reach_deg > 1e-6 and (np.abs(clouds.error_deg) > 3 * reach_deg).any() else None
 
 
 def _draw_plane(axes: Axes, title: str, clouds: _Clouds) -> None:
     first, second = clouds.doa_deg[0]
     axes.axvline(first, **_TRUTH_LINE)
     axes.axhline(second, **_TRUTH_LINE)
-    for error_deg, style in zip(clouds.error_deg, clouds.styles, strict=True):
+    for _, error_deg, style in clouds.widest_first():
         axes.plot(*(clouds.doa_deg + error_deg).T, **style)
     if reach := clouds.reach_deg:
         axes.set(xlim=(first - reach, first + reach), ylim=(second - reach, second + reach))
@@ -90,7 +95,7 @@ def _draw_plane(axes: Axes, title: str, clouds: _Clouds) -> None:
 def _draw_errors(axes: Axes, title: str, clouds: _Clouds) -> None:
     entries, trials, sources = clouds.error_deg.shape
     axes.axhline(0, **_TRUTH_LINE)
-    for number, (error_deg, style) in enumerate(zip(clouds.error_deg, clouds.styles, strict=True)):
+    for number, error_deg, style in clouds.widest_first():
         # Fixed angles would pile up on one line: each source gets a strip, and each entry a part of it.
         offset = 0.8 * ((number + np.linspace(0.15, 0.85, trials)[:, None]) / entries - 0.5)
         x = np.arange(1, sources + 1) + offset if clouds.fixed else clouds.doa_deg
