@@ -43,7 +43,7 @@ def with_machines(results: xr.Dataset) -> xr.Dataset:
     """With the processor that timed each entry: times from different ones do not compare."""
     if "timed_on" in results.coords:
         return results
-    processor = str(json.loads(results.attrs["machine"]).get("cpu", "unknown"))
+    processor = str(json.loads(results.attrs["machine"]).get("processor", "unknown"))
     return results.assign_coords(timed_on=("estimator", np.full(results.sizes["estimator"], processor, object)))
 
 

@@ -1,6 +1,7 @@
 """Finding the runs that a command names, and sorting them into boards."""
 
-from collections.abc import Iterable, Sequence
+import os
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,9 +24,7 @@ def load_runs(path: Path) -> list[Run]:
     """The run at `path`, or every run and published board below it."""
     if not _holds_many(path):
         return [Run(str(path), load(path))]
-    root = path.expanduser()
-    found = (file.parent.relative_to(root) for file in sorted(root.rglob(RESULTS_FILE)))
-    folders = [path / folder for folder in found if not any(part.startswith(".") for part in folder.parts)]
+    folders = list(_run_folders(path.expanduser()))
     if not folders:
         raise UserError(f"There is no {RESULTS_FILE} in {path} or below it. Give the folder of a finished run.")
     return [Run(str(folder), load(folder)) for folder in folders]
@@ -60,6 +59,14 @@ def _joining(single: list[Run], folder: Path, runs: list[Run]) -> list[Run]:
         f"Nothing in {folder} saw the data of {single[0].origin}, which ran {board_name(single[0].results)}. "
         f"Run your entry on one of: {', '.join(groups)}."
     )
+
+
+def _run_folders(root: Path) -> Iterator[Path]:
+    """It does not look inside a run's folder, which may keep the results that it superseded."""
+    for folder, below, files in os.walk(root):
+        below[:] = [] if RESULTS_FILE in files else sorted(name for name in below if not name.startswith("."))
+        if RESULTS_FILE in files:
+            yield Path(folder)
 
 
 def _holds_many(path: Path) -> bool:

@@ -10,12 +10,23 @@ from doabench.dataset import sweep_dims
 from doabench.errors import UserError
 from doabench.matching import wrapped
 from doabench.merging.runs import Run
-from doabench.score.layout import by_condition, labels, trial_count
+from doabench.score.layout import by_condition, trial_count
 from doabench.score.notes import value_text
 
 START = "scenario.start_deg"
 NO_BOUND_TOLERANCE_DEG = 1e-3
 _MAX_LISTED = 8
+# name: (what it is, relative tolerance, absolute tolerance)
+_DATA = {
+    "doa_deg": ("the true angles", 0.0, 1e-9),
+    "data_check": ("the snapshots", 1e-6, 1e-6),
+    "crb_deg2": ("the bounds", 1e-5, 0.0),
+    "stochastic_crb_deg2": ("the bounds", 1e-5, 0.0),
+    "zzb_deg2": ("the bounds", 1e-5, 0.0),
+    "sector_low_deg": ("the sectors", 0.0, 1e-9),
+    "sector_high_deg": ("the sectors", 0.0, 1e-9),
+    "wraps": ("the sectors", 0.0, 0.0),
+}
 
 
 def aligned(run: Run, reference: Run) -> Run:
@@ -23,18 +34,36 @@ def aligned(run: Run, reference: Run) -> Run:
     differences = _setup_differences(reference.results, run.results)
     if not differences:
         run = Run(run.origin, _on_grid(run.results, reference.results))
-        differences = _content_differences(reference.results, run.results)
+        if what := data_difference(reference.results, run.results):
+            differences = [f"the settings agree but {what} do not, so a plugin or a library has changed"]
     if differences:
         raise UserError(
             f"{reference.origin} and {run.origin} did not see the same data, so they cannot share a table: "
             f"{'; '.join(differences)}. Repeat one run with the other's settings."
         )
-    if (edited := _edited_models(reference.results, run.results)) and not _has_witness(reference.results, run.results):
-        raise UserError(
-            f"The source of {' and '.join(edited)} differs between {reference.origin} and {run.origin}, so their data "
-            "may differ. To show that they do not, run one estimator in both: its estimates must agree."
-        )
     return run
+
+
+def data_difference(first: xr.Dataset, second: xr.Dataset) -> str | None:
+    """What differs between the data of two datasets with one layout, by more than two machines' rounding."""
+    for name, (what, relative, absolute) in _DATA.items():
+        if name in first or name in second:
+            ours, theirs = (each[name].values if name in each else np.array(np.nan) for each in (first, second))
+            if not _close(ours, theirs, relative, absolute):
+                return f"{what} ({name})"
+    return None
+
+
+def without_start(dataset: xr.Dataset) -> xr.Dataset:
+    def cleared(text: str) -> str:
+        settings = json.loads(text)
+        if settings["scenario"]["parameters"].get("start_deg") is not None:
+            settings["scenario"]["parameters"]["start_deg"] = None
+        return json.dumps(settings)
+
+    return dataset.assign(
+        settings=dataset["settings"].copy(data=np.vectorize(cleared, [object])(dataset["settings"].values))
+    )
 
 
 def flat_settings(dataset: xr.Dataset) -> list[dict[str, str]]:
@@ -53,8 +82,10 @@ def estimates_agree(first_deg: np.ndarray, second_deg: np.ndarray, crb_deg2: np.
     return (close | (np.isnan(first_deg) & np.isnan(second_deg))).all(axis=-1)
 
 
-def same_values(first: np.ndarray, second: np.ndarray, relative: float) -> bool:
-    return first.shape == second.shape and np.allclose(first, second, rtol=relative, atol=0, equal_nan=True)
+def _close(first: np.ndarray, second: np.ndarray, relative: float, absolute: float) -> bool:
+    if first.ndim and second.ndim and first.shape != second.shape:
+        return False
+    return np.allclose(first, second, relative, absolute, equal_nan=True)
 
 
 def _flat(settings: dict[str, Any]) -> dict[str, str]:
@@ -93,14 +124,6 @@ def _listed(values: list[str]) -> str:
     return ",".join(values if len(values) <= _MAX_LISTED else [*values[: _MAX_LISTED - 2], "...", values[-1]])
 
 
-def _content_differences(first: xr.Dataset, second: xr.Dataset) -> list[str]:
-    return [
-        f"the settings agree but {what} ({name}) do not, so a plugin or a library has changed"
-        for name, what, relative in (("doa_deg", "the true angles", 1e-9), ("crb_deg2", "the bounds", 1e-5))
-        if not same_values(*(by_condition(each, name, "trial", "source") for each in (first, second)), relative)
-    ][:1]
-
-
 def _on_grid(dataset: xr.Dataset, like: xr.Dataset) -> xr.Dataset:
     order = np.empty(like["data_key"].size, int)
     order[_sorted_conditions(like)] = _sorted_conditions(dataset)
@@ -119,22 +142,3 @@ def _sorted_conditions(dataset: xr.Dataset) -> list[int]:
     starts = [settings.get(START, "") for settings in flat_settings(dataset)]
     keys = list(zip(by_condition(dataset, "data_key"), starts, strict=True))
     return sorted(range(len(keys)), key=keys.__getitem__)
-
-
-def _edited_models(first: xr.Dataset, second: xr.Dataset) -> list[str]:
-    ours, theirs = (json.loads(each.attrs["source_hashes"]) for each in (first, second))
-    edited = (key for key in ours if not key.startswith("estimator/") and theirs.get(key, ours[key]) != ours[key])
-    return [f"the {key.replace('/', ' ', 1)}" for key in edited]
-
-
-def _has_witness(first: xr.Dataset, second: xr.Dataset) -> bool:
-    """Whether an entry of both runs gave the same answers in every condition, a few chaotic trials aside."""
-    bounds = by_condition(first, "crb_deg2", "trial", "source")
-    for label in set(labels(first)) & set(labels(second)):
-        ours, theirs = (
-            by_condition(each.sel(estimator=label), "estimate_deg", "trial", "source") for each in (first, second)
-        )
-        answered = np.isfinite(ours).any(axis=-1)
-        if ((estimates_agree(ours, theirs, bounds) & answered).mean(axis=1) >= 0.9).all():
-            return True
-    return False

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -33,9 +34,9 @@ def log_axis(label: str, values: Iterable[float]) -> Axis:
     high = max(positive) * 1.1
     low = max(min(positive) / 1.1, high / 10**_MAX_LOG_DECADES)
     decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    for steps in (np.arange(1, 10, 0.5), range(1, 10), (1, 2, 5), (1, 3), (1,)):
+    for steps in (np.arange(1, 10, 0.5), range(1, 10), (1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
         ticks = [tick for power in decades for step in steps if low <= (tick := float(f"{step}e{power}")) <= high]
-        if len(ticks) <= _MAX_TICKS:
+        if all(math.log(after / before) > math.log(high / low) / _MAX_TICKS for before, after in pairwise(ticks)):
             break
     return Axis(label, math.log, (low, high), _named(_thinned(ticks)))
 

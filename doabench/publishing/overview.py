@@ -45,7 +45,10 @@ class Row:
 @dataclass(frozen=True)
 class Overview:
     boards: list[Board]
+    tables: dict[str, list[Row]]
+    """By title. Entries that are on few of the boards follow in tables of their own."""
     tracks: dict[str, list[Row]]
+    """The rows of the figure, which leaves those out unless there are no others."""
     plotted: list[int]
     """The boards in the figure, which has one axis: those with a bound, or else all."""
     axis: Axis
@@ -56,18 +59,24 @@ class Overview:
 
 def overview(boards: list[Board]) -> Overview:
     boards = sorted(boards, key=lambda board: (board.score != "excess_db", board.title))
-    tracks = {title: rows for track, title in TRACK_TITLES.items() if (rows := _rows(boards, track))}
+    regular: dict[str, list[Row]] = {}
+    occasional: dict[str, list[Row]] = {}
+    for track, title in TRACK_TITLES.items():
+        for row in _rows(boards, track):
+            if 2 * sum(standing is not _ABSENT for standing in row.standings) >= len(boards):
+                regular.setdefault(title, []).append(row)
+            else:
+                occasional.setdefault(f"{title}: entries on few boards", []).append(row)
+    tracks = regular or occasional
     plotted = [index for index, board in enumerate(boards) if board.score == boards[0].score]
     scores = [row.standings[index].score for rows in tracks.values() for row in rows for index in plotted]
-    return Overview(boards, tracks, plotted, score_axis(boards[0].score, scores))
+    return Overview(boards, regular | occasional, tracks, plotted, score_axis(boards[0].score, scores))
 
 
 def _rows(boards: list[Board], track: str) -> list[Row]:
     tables = [board.table[board.table["track"] == track] for board in boards]
     rows = [
-        Row(
-            one_line(label), [_standing(table, label, board.score) for board, table in zip(boards, tables, strict=True)]
-        )
+        Row(one_line(label), [_standing(table, label) for table in tables])
         for label in dict.fromkeys(label for table in tables for label in table.index)
     ]
     return sorted(rows, key=lambda row: (-len(row.ranks), fmean(row.ranks or [0])))

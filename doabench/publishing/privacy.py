@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 # They say where and how a run was executed, and change none of its results.
-_LOCAL_KEYS = ("output", "cache", "workers", "engine")
+_LOCAL_KEYS = ("output", "cache", "workers", "engine", "memory_limit_gb", "debug")
 _ROOT = r"(?:~?/|[A-Za-z]:[\\/]|\\\\)"
 _WHOLE_PATH = re.compile(rf"{_ROOT}[^\n]*[\\/][^\n]*")
 _PATH_IN_TEXT = re.compile(

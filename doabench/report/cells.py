@@ -121,5 +121,5 @@ def _threshold(snr_db: float, lowest_db: float, highest_db: float) -> str:
     if math.isnan(snr_db):
         return MISSING
     if np.isinf(snr_db):
-        return f">{highest_db:g}"
-    return f"<={snr_db:g}" if snr_db == lowest_db else f"{snr_db:g}"
+        return f"> {highest_db:g}"
+    return f"<= {snr_db:g}" if snr_db == lowest_db else f"{snr_db:g}"

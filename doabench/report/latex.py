@@ -26,9 +26,9 @@ def as_latex(dataset: xr.Dataset, table: pd.DataFrame) -> str:
     count = len(board.columns)
     headings = zip(*(HEADINGS[name].partition(" ")[::2] for name in board.columns), strict=True)
     lines = [
-        r"% Needs \usepackage{booktabs}.",
+        r"% Needs \usepackage{booktabs}, and about 16 cm of width: both columns of a two-column page.",
         r"\begin{table*}",
-        r"\centering\scriptsize\setlength{\tabcolsep}{2pt}",
+        r"\centering\scriptsize\setlength{\tabcolsep}{3pt}",
         rf"\caption{{{escape(board.title)}: {escape(board.caption)}}}",
         rf"\begin{{tabular}}{{rl{'r' * (count - 2)}}}",
         r"\toprule",

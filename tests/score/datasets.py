@@ -53,6 +53,7 @@ def dataset(spreads, *, trials=200, snr_db=(0, 10), sources=2, seed=0, sector_de
             "wraps": ("snr_db", np.full(count, high - low == 360)),
             "bound_note": ("snr_db", np.full(count, "", object)),
             "data_key": ("snr_db", np.array([f"key-{seed}-{snr}" for snr in snr_db], object)),
+            "data_check": ("snr_db", seed + np.array(snr_db) / 7),
             "settings": ("snr_db", np.array(settings, object)),
         },
         {
@@ -74,7 +75,7 @@ def dataset(spreads, *, trials=200, snr_db=(0, 10), sources=2, seed=0, sector_de
             "command": f"doabench run {name}",
             "versions": "{}",
             "source_hashes": json.dumps({f"estimator/{label}": "abc123" for label in spreads}),
-            "machine": json.dumps({"cpu": "Abacus"}),
+            "machine": json.dumps({"processor": "Abacus"}),
             "created": "2026-01-01T00:00:00+00:00",
         },
     )

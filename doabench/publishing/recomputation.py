@@ -1,0 +1,161 @@
+"""Running a board's trials again, and comparing them with what was published."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from doabench.dataset import Status, sweep_dims
+from doabench.errors import UserError
+from doabench.matching import match
+from doabench.merging.same_data import data_difference, estimates_agree, without_start
+from doabench.publishing.board import Board
+from doabench.publishing.findings import Finding, Level
+from doabench.registry import MissingInput, Registry
+from doabench.replaying import Replay, recompute, replay
+from doabench.report.cells import counted
+from doabench.score.layout import by_condition, condition_coordinates, condition_names, labels
+
+MAX_CHAOTIC_SHARE = 0.02
+_PERTURBATIONS = 24
+_PERTURBATION_SIZES = (1e-15, 1e-11, 1e-7)  # rounding in double precision, up to rounding in single
+_MACHINE_DEPENDENT = (Status.TIMEOUT, Status.CRASHED, Status.GIVEN_UP)
+
+
+@dataclass(frozen=True)
+class Scope:
+    trials: int | None
+    """How many to recompute in each condition; None for all."""
+    estimators: Sequence[str] = ()
+    """Empty for all."""
+    plugins: Sequence[str] = ()
+    workers: int | None = None
+
+
+def recomputed(board: Board, scope: Scope) -> Iterator[Finding]:
+    wanted = [label for label in labels(board.results) if label in scope.estimators or not scope.estimators]
+    installed = set(Registry.load(scope.plugins).names("estimator"))
+    present = []
+    for label in wanted:
+        if (plugin := board.results["plugin"].sel(estimator=label).item()) in installed:
+            present.append(label)
+        else:
+            text = f"{label} cannot be recomputed: its plugin {plugin} is not installed. Install it, or use --plugins."
+            yield Finding(Level.FAILED, board.folder, text)
+    sample = board.results.sel(estimator=present, trial=_sample(board, scope.trials))
+    sample = sample.assign_attrs(config="{}")  # no file that the data name is run, and their timeout does not apply
+    try:
+        for track in _tracks(sample):
+            yield from (Finding(level, board.folder, text) for level, text in _checked(track, scope))
+    except MissingInput as error:
+        yield Finding(Level.SKIPPED, board.folder, f"its measured data are absent, so no trial was recomputed. {error}")
+    except UserError as error:
+        yield Finding(Level.FAILED, board.folder, f"its trials cannot be recomputed. {error}")
+
+
+def _sample(board: Board, count: int | None) -> np.ndarray:
+    """Drawn from the checksum: the same on every machine, and different after any edit."""
+    trials = board.results["trial"].values
+    if count is None or count >= len(trials):
+        return trials
+    return np.sort(np.random.default_rng(int(board.checksum, 16)).choice(trials, count, replace=False))
+
+
+def _tracks(sample: xr.Dataset) -> list[xr.Dataset]:
+    """Blind entries run without start angles, which proves them blind."""
+    hinted = sample["hinted"].any(sweep_dims(sample)).values
+    tracks = without_start(sample.isel(estimator=~hinted)), sample.isel(estimator=hinted)
+    return [track for track in tracks if track.sizes["estimator"]]
+
+
+def _checked(published: xr.Dataset, scope: Scope) -> Iterator[tuple[Level, str]]:
+    entries, trials = labels(published), published["trial"].values
+    fresh = recompute(published, trials=trials, estimators=entries, plugins=scope.plugins, workers=scope.workers)
+    same_keys = np.array_equal(published["data_key"], fresh["data_key"])
+    if difference := data_difference(published, fresh) if same_keys else "the data (data_key)":
+        yield Level.FAILED, f"{difference} are not what its settings and input files give now"
+        return
+    agreeing = 0
+    for label in entries:
+        findings = list(_entry_findings(published.sel(estimator=[label]), fresh.sel(estimator=[label]), scope))
+        agreeing += all(level != Level.FAILED for level, _ in findings)
+        yield from ((level, f"{label} {text}") for level, text in findings)
+    if agreeing:
+        size = counted(len(trials) * published["data_key"].size, "trial")
+        yield Level.OK, f"{agreeing} of {len(entries)} entries agree on {size} recomputed"
+
+
+def _entry_findings(published: xr.Dataset, fresh: xr.Dataset, scope: Scope) -> Iterator[tuple[Level, str]]:
+    old, new = (each["source_hash"].item() for each in (published, fresh))
+    if old != new:
+        yield Level.NOTE, f"has a changed source: its hash was {old} and is now {new}"
+    if published["hinted"].any() and not fresh["hinted"].any():
+        yield Level.FAILED, "is on the hinted track, but reads no start angles"
+    interrupted = np.isin(by_condition(published, "status", "estimator", "trial")[:, 0], _MACHINE_DEPENDENT)
+    if interrupted.any():
+        yield (
+            Level.NOTE,
+            f"timed out or crashed in {counted(interrupted.sum(), 'trial')}, which stay charged, unchecked",
+        )
+    differing = np.argwhere(~_agreement(published, fresh) & ~interrupted)
+    if not len(differing):
+        return
+    few = len(differing) <= math.ceil(MAX_CHAOTIC_SHARE * interrupted.size)
+    share = f"{len(differing)} of {interrupted.size} trials"
+    stable = next((at for at in differing if not (few and _is_chaotic(published, *at, scope))), None)
+    if stable is None:
+        yield Level.NOTE, f"differs in {share}, all chaotic: rounding the snapshots changes the answer as much"
+    else:
+        yield Level.FAILED, f"differs in {share}, as in {_example(published, fresh, *stable)}"
+
+
+def _agreement(published: xr.Dataset, fresh: xr.Dataset) -> np.ndarray:
+    """Conditions x trials."""
+    bounds = by_condition(fresh, "crb_deg2", "trial", "source")
+    old, new = (by_condition(each, "status", "estimator", "trial")[:, 0] for each in (published, fresh))
+    agree = (old == new) & estimates_agree(_values(published, "estimate_deg"), _values(fresh, "estimate_deg"), bounds)
+    errors = (_values(each, "standard_error_deg") for each in (published, fresh))
+    return agree & np.isclose(*errors, rtol=0.02, atol=0, equal_nan=True).all(axis=-1)
+
+
+def _values(entry: xr.Dataset, name: str) -> np.ndarray:
+    """Conditions x trials x sources; NaN for what the entry does not report."""
+    if name not in entry:
+        return np.full_like(_values(entry, "estimate_deg"), np.nan)
+    return by_condition(entry, name, "estimator", "trial", "source")[:, 0]
+
+
+def _is_chaotic(entry: xr.Dataset, condition: int, place: int, scope: Scope) -> bool:
+    """Whether changes to the snapshots as small as another processor's rounding move the answer past the tolerance."""
+    at = condition_coordinates(entry)[condition]
+    trial = replay(entry, int(entry["trial"][place]), plugins=scope.plugins, **at)  # type: ignore[arg-type]
+    bound = by_condition(entry, "crb_deg2", "trial", "source")[condition, place, : len(trial.doa_deg)]
+    wraps = bool(by_condition(entry, "wraps")[condition])
+    answer, rng = _answer(trial, wraps), np.random.default_rng(0)
+    for size in np.resize(_PERTURBATION_SIZES, _PERTURBATIONS):
+        nearby = replace(trial, snapshots=trial.snapshots * (1 + size * rng.standard_normal(trial.snapshots.shape)))
+        if not estimates_agree(_answer(nearby, wraps), answer, bound):
+            return True
+    return False
+
+
+def _answer(trial: Replay, wraps: bool) -> np.ndarray:
+    try:
+        doa_deg = np.asarray(trial.estimate().doa_deg, float)
+        return doa_deg[match(doa_deg[None], trial.doa_deg[None], wraps)[0]]
+    except Exception:  # a failure is an answer too
+        return np.full_like(trial.doa_deg, np.nan)
+
+
+def _example(published: xr.Dataset, fresh: xr.Dataset, condition: int, place: int) -> str:
+    def outcome(entry: xr.Dataset) -> str:
+        status = by_condition(entry, "status", "estimator", "trial")[condition, 0, place]
+        angles, errors = (_values(entry, name)[condition, place] for name in ("estimate_deg", "standard_error_deg"))
+        if status != Status.OK:
+            return f"status {status}"
+        return f"{angles.round(4).tolist()}" + (f" +- {errors.round(4).tolist()}" if np.isfinite(errors).any() else "")
+
+    where = ", ".join(filter(None, [f"trial {int(published['trial'][place])}", condition_names(published)[condition]]))
+    return f"{where}: published {outcome(published)}, recomputed {outcome(fresh)}"

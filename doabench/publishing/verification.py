@@ -1,0 +1,93 @@
+"""Checking a published folder: the data against their checksum and the code, and the pages against the data."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from pathlib import Path
+
+from doabench.dataset import RESULTS_FILE, load
+from doabench.errors import UserError, describe, unknown_name
+from doabench.publishing.board import INDEX_FILE, Board, Index, read_index
+from doabench.publishing.findings import Finding, Level
+from doabench.publishing.pages import board_files, front_files
+from doabench.publishing.recomputation import Scope, recomputed
+from doabench.score.layout import labels
+
+_EXCERPT = 30
+
+
+@dataclass(frozen=True)
+class Published:
+    root: Path
+    index: Index
+    folders: Sequence[str]
+    """The boards to check."""
+    whole: bool
+
+
+def verify(path: Path, scope: Scope) -> Iterator[Finding]:
+    """What is wrong with a published folder, or with one board of it, and what was found right."""
+    published = _find(path)
+    boards = []
+    for folder in published.folders:
+        try:
+            boards.append(Board(folder, load(published.root / folder)))
+        except UserError as error:
+            yield Finding(Level.FAILED, folder, str(error))
+    known = {label for board in boards for label in labels(board.results)}
+    if boards and (unknown := [label for label in scope.estimators if label not in known]):
+        raise unknown_name("entry", unknown[0], known)
+    readable = []
+    for board in boards:
+        try:
+            files = board_files(board, published.index.root)
+        except Exception as error:  # an edited dataset can be malformed in any way
+            yield Finding(Level.FAILED, board.folder, f"{RESULTS_FILE} cannot be scored ({describe(error)})")
+            continue
+        readable.append(board)
+        if board.checksum != published.index.checksums[board.folder]:
+            yield Finding(Level.FAILED, board.folder, f"{RESULTS_FILE} was edited: {INDEX_FILE} has another checksum")
+        yield from _compared(published.root, files, board.folder)
+        yield from recomputed(board, scope)
+    if published.whole and len(readable) == len(published.folders):
+        yield from _compared(published.root, front_files(boards, published.index.root), "overview")
+        yield from _unlisted(published)
+
+
+def _find(path: Path) -> Published:
+    folder = path.expanduser().resolve()
+    if folder.is_dir() and (index := read_index(folder)) and index.checksums:
+        return Published(folder, index, list(index.checksums), whole=True)
+    folder = folder.parent if folder.name == RESULTS_FILE else folder
+    if (index := read_index(folder.parent)) and folder.name in index.checksums:
+        return Published(folder.parent, index, [folder.name], whole=False)
+    raise UserError(
+        f"{path} is neither a published folder, with its {INDEX_FILE}, nor a board in one. "
+        "To check a run, publish it first: doabench publish RUN --to DIR."
+    )
+
+
+def _compared(root: Path, files: dict[str, str], subject: str) -> Iterator[Finding]:
+    problems = [problem for name, text in files.items() if (problem := _difference(root, name, text))]
+    yield from (Finding(Level.FAILED, subject, problem) for problem in problems)
+    if not problems:
+        yield Finding(Level.OK, subject, f"{len(files)} tables and pages follow from the data")
+
+
+def _difference(root: Path, name: str, expected: str) -> str | None:
+    try:
+        found = (root / name).read_text(encoding="utf-8", errors="replace")  # which also reads \r\n as \n
+    except OSError as error:
+        return f"{name} cannot be read: {error.strerror}"
+    for number, lines in enumerate(zip_longest(found.split("\n"), expected.split("\n"), fillvalue=""), start=1):
+        if lines[0] != lines[1]:
+            at = next(place for place, (ours, theirs) in enumerate(zip_longest(*lines)) if ours != theirs)
+            has, wanted = (line[max(0, at - _EXCERPT) : at + _EXCERPT] for line in lines)
+            return f"{name}, line {number}, has {has!r} where the data give {wanted!r}"
+    return None
+
+
+def _unlisted(published: Published) -> Iterator[Finding]:
+    for file in sorted(published.root.glob(f"*/{RESULTS_FILE}")):
+        if file.parent.name not in published.folders:
+            yield Finding(Level.SKIPPED, file.parent.name, f"it is not among the boards in {INDEX_FILE}")
