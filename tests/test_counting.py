@@ -63,7 +63,7 @@ def test_the_default_withstands_impulses_that_defeat_the_covariance(impulses):
     noise = Registry.load().get("noise", "alpha_stable").build({"alpha": 1.3, "impulses": impulses})
     rng = np.random.default_rng(2)
     trials = [signal(rng, 2, 10) + samples for samples in noise.sample(rng, (50, 6, 200))]
-    # At true rates of 97% and 10%, each limit is over 3 binomial standard deviations away.
+    # At true rates of over 97% and under 10%, each limit is over 3 binomial standard deviations away.
     assert sum(count_sources(trial) == 2 for trial in trials) >= 44
     assert sum(count_sources(trial, scatter="sample") == 2 for trial in trials) <= 12
 
