@@ -47,8 +47,9 @@ def layout_of(source: Source, geometry: Geometry, options: ReadOptions) -> Layou
     wavelength, medium = (1.0, "")
     if in_metres:
         wavelength, medium = _wavelength_m(options.frequency_hz or source.recording.carrier_hz, geometry.speed)
+    notes: list[str] = []
     if path := geometry.positions or geometry.positions_m:
-        positions, notes = _from_file(source, path, read_positions(path, in_metres, options.decimal)), []
+        positions = _from_file(source, path, read_positions(path, in_metres, options.decimal))
         description = f"positions from {path}"
     else:
         spacing, assumed = _spacing(source, geometry, options)

@@ -5,6 +5,7 @@ import warnings
 from array import array
 from contextlib import redirect_stdout
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from doabench.readers.source import Window
 
 _GRID_POINTS = 1441
 _FLOOR_DB = -60
-_BACKDROP = {"color": "0.6", "linewidth": 0.8}
+_BACKDROP: dict[str, Any] = {"color": "0.6", "linewidth": 0.8}
 
 
 def draw_spectrum(path: Path, analyser: Analyser, window: Window, analysis: Analysis) -> None:
@@ -96,9 +97,9 @@ class TrackPlot:
             axes, keys = figure.subplots(), []
             for index, (method, points) in enumerate(self._points.items()):
                 times, angles_deg = np.reshape(points, (-1, 2)).T
-                style = line_style(index) | {"linestyle": "none"}
+                style: dict[str, Any] = line_style(index) | {"linestyle": "none"}
                 size = 3.5 if len(times) < 150 else 1.5
-                axes.plot(times, angles_deg, **style | {"markeredgewidth": size / 5}, markersize=size, clip_on=False)
+                axes.plot(times, angles_deg, **style, markersize=size, markeredgewidth=size / 5, clip_on=False)
                 keys.append((method, style))
             axes.update_datalim([(middle, 0) for middle in self._span], updatey=False)  # windows without an answer too
             axes.autoscale_view()

@@ -27,9 +27,10 @@ def open_audio(path: Path, options: ReadOptions) -> Stored:
 
 def _check_length(path: Path, log: str) -> None:
     """libsndfile reads what there is of a truncated file, and tells only its log."""
-    for claim in re.finditer(r"(?im)^\s*(?:data|riff|riff size|SSND)\s*: (\d+) \(should be (\d+)\)", log):
-        claimed, held = int(claim[1]), int(claim[2])
-        if claimed > held + 8 and not any(claimed in sizes for sizes in _OPEN_ENDED):  # 8: a common slip of writers
+    for claim in re.finditer(r"(?im)^\s*(data|riff|riff size|SSND)\s*: (\d+) \(should be (\d+)\)", log):
+        claimed, held = int(claim[2]), int(claim[3])
+        slack = 8 if claim[1].lower().startswith("riff") else 0  # some writers count the outer header too
+        if claimed > held + slack and not any(claimed in sizes for sizes in _OPEN_ENDED):
             raise UserError(
                 f"{path} is cut short: its header claims {claimed:,} bytes, and there are {held:,}. Copy it again, "
                 "or save what there is with a sound editor."

@@ -41,7 +41,7 @@ class Band:
 def band_of(recording: Recording, options: ReadOptions) -> Band | None:
     """None for complex samples, which are snapshots as they stand."""
     if recording.is_complex:
-        if options.bandwidth_hz or options.domain:
+        if options.bandwidth_hz or options.domain == "frequency":
             raise UserError(
                 f"{recording.name} is complex, so it is not filtered. Leave out --bandwidth-hz and --domain."
             )

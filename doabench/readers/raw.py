@@ -9,7 +9,7 @@ from doabench.errors import UserError
 from doabench.readers.options import ReadOptions
 from doabench.readers.stored import Stored, mapped
 
-_SAMPLE_TYPES = {
+_SAMPLE_TYPES: dict[str, np.dtype] = {
     "complex64": np.dtype("<c8"),
     "complex128": np.dtype("<c16"),
     "int16": np.dtype([("i", "<i2"), ("q", "<i2")]),

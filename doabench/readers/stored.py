@@ -84,7 +84,7 @@ def joined(real: np.ndarray, imaginary: np.ndarray) -> np.ndarray:
 def _parts(dtype: np.dtype) -> tuple[str, str] | None:
     names = {name.lower(): name for name in dtype.names or () if dtype[name].kind in "iuf"}
     for real, imaginary in (("real", "imag"), ("re", "im"), ("r", "i"), ("i", "q")):
-        if len(dtype) == 2 and names.keys() == {real, imaginary}:
+        if len(dtype.names or ()) == 2 and names.keys() == {real, imaginary}:
             return names[real], names[imaginary]
     return None
 
