@@ -31,15 +31,14 @@ _OTHERS_LINE: dict[str, Any] = {"color": "0.82", "linewidth": 0.5, "zorder": 1.5
 
 def rmse_blocks(ds: xr.Dataset) -> Iterator[Block]:
     along = curve_dim(ds)
-    curves = rmse_curves(ds)
-    curves["hinted"] = ds.hinted
     facets = [dim for dim in sweep_dims(ds) if dim != along]
     alone = all(ds.sizes[dim] == 1 for dim in facets)
     for title, where in conditions(ds, facets):
         part = ds.isel(where)
-        views = _views(part, curves.isel(where))
+        curves = rmse_curves(part).assign(hinted=part.hinted)
+        views = _views(part, curves)
         labels = [entry_label(part.isel(estimator=entry)) for entry in range(ds.sizes["estimator"])]
-        notes = _bound_keys(views, part) + _failure_keys(curves.isel(where))
+        notes = _bound_keys(views, part) + _failure_keys(curves)
         if along is None:
             yield from _row_blocks(title, views, labels, notes)
         else:
