@@ -11,11 +11,10 @@ from doabench.errors import UserError
 from doabench.matching import wrapped
 from doabench.merging.runs import Run
 from doabench.score.layout import by_condition, trial_count
-from doabench.score.notes import value_text
+from doabench.score.notes import listed, value_text
 
 START = "scenario.start_deg"
 NO_BOUND_TOLERANCE_DEG = 1e-3
-_MAX_LISTED = 8
 # name: (what it is, relative tolerance, absolute tolerance)
 _DATA = {
     "doa_deg": ("the true angles", 0.0, 1e-9),
@@ -116,12 +115,8 @@ def _setting_differences(first: list[dict[str, str]], second: list[dict[str, str
         ours, theirs = (dict.fromkeys(each.get(key, "unset") for each in side) for side in (first, second))
         # Two different plugins differ in every parameter, which says nothing new.
         if ours.keys() != theirs.keys() and key != START and key.partition(".")[0] not in differences:
-            differences[key] = f"{key} is {_listed(list(ours))} against {_listed(list(theirs))}"
+            differences[key] = f"{key} is {listed(list(ours))} against {listed(list(theirs))}"
     return list(differences.values())
-
-
-def _listed(values: list[str]) -> str:
-    return ",".join(values if len(values) <= _MAX_LISTED else [*values[: _MAX_LISTED - 2], "...", values[-1]])
 
 
 def _on_grid(dataset: xr.Dataset, like: xr.Dataset) -> xr.Dataset:

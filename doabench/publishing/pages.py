@@ -1,11 +1,13 @@
 """Every published text file, as a function of the published data alone. `verify` calls it again and compares."""
 
+import json
 import math
 import shlex
 from functools import cache
 from typing import Any
 
 import jinja2
+import yaml
 
 from doabench.merging.same_data import flat_settings
 from doabench.publishing import charts
@@ -17,6 +19,8 @@ from doabench.report.cells import HEADINGS, INTERVALS, TRACK_TITLES, one_line
 from doabench.report.records import several_as_csv
 
 _ASSETS = ("site.css", "site.js")
+_EXPERIMENT_FILE = "experiment.yaml"
+_ENTRY_KEYS = ("estimators", "estimator", "plugins")
 
 
 def front_files(boards: list[Board], root: str) -> dict[str, str]:
@@ -45,7 +49,20 @@ def board_files(board: Board, root: str) -> dict[str, str]:
         "commands": _commands(board, root),
     }
     pages = {name: _render(f"board/{name}", context) for name in ("index.html", "README.md")}
-    return {f"{board.folder}/{name}": text for name, text in (tables | pages).items()}
+    files = tables | pages | {_EXPERIMENT_FILE: _experiment(board)}
+    return {f"{board.folder}/{name}": text for name, text in files.items()}
+
+
+def _experiment(board: Board) -> str:
+    """The experiment without its entries, for others to run theirs on."""
+
+    def data_only(settings: dict[str, Any]) -> dict[str, Any]:
+        return {key: value for key, value in settings.items() if key.partition(".")[0] not in _ENTRY_KEYS}
+
+    config = data_only(json.loads(board.results.attrs["config"]))
+    config["sweep"] = data_only(config.get("sweep", {}))
+    config["cases"] = {label: data_only(case) for label, case in config.get("cases", {}).items()}
+    return yaml.safe_dump(config, sort_keys=False, default_flow_style=None, allow_unicode=True)
 
 
 def _entries(board: Board) -> list[dict[str, Any]]:
@@ -87,7 +104,9 @@ def _settings(board: Board) -> dict[str, str]:
 def _commands(board: Board, root: str) -> dict[str, list[str]]:
     place = f"{root}/{board.folder}"
     runs = [one_line(line) for line in board.results.attrs["command"].splitlines()]
-    data = without_keys(runs[0], ("estimators", "estimator", "plugins"))
+    data = without_keys(runs[0], _ENTRY_KEYS)
+    if any(word.endswith((".yaml", ".yml")) and "=" not in word for word in data):  # a file that readers lack
+        data = ["doabench", "run", f"{place}/{_EXPERIMENT_FILE}"]
     return {
         "Recompute every trial and check these tables": [shlex.join(["doabench", "verify", place, "--all"])],
         "Rank your own estimator among these entries, without running them again": [

@@ -24,9 +24,9 @@ def without_machine(results: xr.Dataset) -> xr.Dataset:
     results = results.copy()
     for name in ("settings", "parameters"):
         results[name] = results[name].copy(data=np.vectorize(_scrubbed_json, [object])(results[name].values))
-    for name in [name for name, variable in results.variables.items() if variable.dtype.kind in "OU"]:
+    for name in [str(name) for name, variable in results.variables.items() if variable.dtype.kind in "OU"]:
         if name not in ("settings", "parameters"):
-            results = _with_scrubbed_text(results, str(name))
+            results = _with_scrubbed_text(results, name)
     reasons = [_without_host(text) for text in _scrubbed(json.loads(results["reason"].attrs["texts"]))]
     results["reason"].attrs["texts"] = json.dumps(reasons)
     config = {key: value for key, value in json.loads(results.attrs["config"]).items() if key not in _LOCAL_KEYS}

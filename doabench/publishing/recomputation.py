@@ -1,5 +1,6 @@
 """Running a board's trials again, and comparing them with what was published."""
 
+import json
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -11,6 +12,7 @@ from doabench.dataset import Status, sweep_dims
 from doabench.errors import UserError
 from doabench.matching import match
 from doabench.merging.same_data import data_difference, estimates_agree, without_start
+from doabench.plan.specifier import Specifier
 from doabench.publishing.board import Board
 from doabench.publishing.findings import Finding, Level
 from doabench.registry import MissingInput, Registry
@@ -36,14 +38,12 @@ class Scope:
 
 def recomputed(board: Board, scope: Scope) -> Iterator[Finding]:
     wanted = [label for label in labels(board.results) if label in scope.estimators or not scope.estimators]
-    installed = set(Registry.load(scope.plugins).names("estimator"))
-    present = []
+    registry, specifier, present = Registry.load(scope.plugins), Specifier(), []
     for label in wanted:
-        if (plugin := board.results["plugin"].sel(estimator=label).item()) in installed:
-            present.append(label)
+        if obstacle := _obstacle(board.results[["parameters"]].sel(estimator=label), registry, specifier):
+            yield Finding(Level.FAILED, board.folder, f"{label} cannot be recomputed: {obstacle}")
         else:
-            text = f"{label} cannot be recomputed: its plugin {plugin} is not installed. Install it, or use --plugins."
-            yield Finding(Level.FAILED, board.folder, text)
+            present.append(label)
     sample = board.results.sel(estimator=present, trial=_sample(board, scope.trials))
     sample = sample.assign_attrs(config="{}")  # no file that the data name is run, and their timeout does not apply
     try:
@@ -53,6 +53,19 @@ def recomputed(board: Board, scope: Scope) -> Iterator[Finding]:
         yield Finding(Level.SKIPPED, board.folder, f"its measured data are absent, so no trial was recomputed. {error}")
     except UserError as error:
         yield Finding(Level.FAILED, board.folder, f"its trials cannot be recomputed. {error}")
+
+
+def _obstacle(entry: xr.Dataset, registry: Registry, specifier: Specifier) -> str | None:
+    """Found entry by entry, so that one entry's missing file or plugin does not spare the others their check."""
+    plugin = entry["plugin"].item()
+    if plugin not in registry.names("estimator"):
+        return f"its plugin {plugin} is not installed. Install it, or use --plugins."
+    try:
+        for parameters in set(entry["parameters"].values.flat):
+            specifier.spec(registry.get("estimator", plugin), json.loads(parameters))
+    except UserError as error:
+        return str(error)
+    return None
 
 
 def _sample(board: Board, count: int | None) -> np.ndarray:
@@ -104,7 +117,7 @@ def _entry_findings(published: xr.Dataset, fresh: xr.Dataset, scope: Scope) -> I
         return
     few = len(differing) <= math.ceil(MAX_CHAOTIC_SHARE * interrupted.size)
     share = f"{len(differing)} of {interrupted.size} trials"
-    stable = next((at for at in differing if not (few and _is_chaotic(published, *at, scope))), None)
+    stable = next((at for at in differing if not (few and _is_chaotic(published, at[0], at[1], scope))), None)
     if stable is None:
         yield Level.NOTE, f"differs in {share}, all chaotic: rounding the snapshots changes the answer as much"
     else:
@@ -116,8 +129,8 @@ def _agreement(published: xr.Dataset, fresh: xr.Dataset) -> np.ndarray:
     bounds = by_condition(fresh, "crb_deg2", "trial", "source")
     old, new = (by_condition(each, "status", "estimator", "trial")[:, 0] for each in (published, fresh))
     agree = (old == new) & estimates_agree(_values(published, "estimate_deg"), _values(fresh, "estimate_deg"), bounds)
-    errors = (_values(each, "standard_error_deg") for each in (published, fresh))
-    return agree & np.isclose(*errors, rtol=0.02, atol=0, equal_nan=True).all(axis=-1)
+    old, new = (_values(each, "standard_error_deg") for each in (published, fresh))
+    return agree & np.isclose(old, new, rtol=0.02, atol=0, equal_nan=True).all(axis=-1)
 
 
 def _values(entry: xr.Dataset, name: str) -> np.ndarray:
@@ -154,7 +167,7 @@ def _example(published: xr.Dataset, fresh: xr.Dataset, condition: int, place: in
         status = by_condition(entry, "status", "estimator", "trial")[condition, 0, place]
         angles, errors = (_values(entry, name)[condition, place] for name in ("estimate_deg", "standard_error_deg"))
         if status != Status.OK:
-            return f"status {status}"
+            return Status(status).name.lower() if status in list(Status) else f"status {status}"
         return f"{angles.round(4).tolist()}" + (f" +- {errors.round(4).tolist()}" if np.isfinite(errors).any() else "")
 
     where = ", ".join(filter(None, [f"trial {int(published['trial'][place])}", condition_names(published)[condition]]))

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from doabench.score.layout import snr_dim
+from doabench.dataset import sweep_dims
+from doabench.score.layout import coordinate_text, snr_dim
+from doabench.score.notes import listed
 
 MISSING = "-"
 FEW_TRIALS = 30
@@ -52,16 +54,20 @@ def cells(dataset: xr.Dataset, table: pd.DataFrame) -> Cells:
     tracks: dict[str, list[dict[str, str]]] = {}
     for label, row in table.iterrows():
         tracks.setdefault(TRACK_TITLES[row["track"]], []).append(_row(str(label), row, score, snr_range))
-    return Cells(board_name(dataset), caption(table), ["rank", "estimator", score, "interval", *others], tracks)
+    return Cells(
+        board_name(dataset), caption(dataset, table), ["rank", "estimator", score, "interval", *others], tracks
+    )
 
 
 def board_name(dataset: xr.Dataset) -> str:
     return one_line(str(dataset.attrs.get("name") or "leaderboard"))
 
 
-def caption(table: pd.DataFrame) -> str:
+def caption(dataset: xr.Dataset, table: pd.DataFrame) -> str:
     conditions, trials = table.attrs["conditions"], table.attrs["trials"]
-    size = counted(trials, "trial") + (f" in each of {conditions} conditions" if conditions > 1 else "")
+    size = counted(trials, "trial") + (
+        f" in each of {conditions} conditions ({_swept(dataset)})" if conditions > 1 else ""
+    )
     note = one_line(table.attrs["bound_note"])
     ranking = f"{note} Ranked by RMSE." if note else "Ranked by excess over the Cramer-Rao bound: 0 dB is on it."
     warning = " With so few trials, neither intervals nor ranks can be trusted." if trials < FEW_TRIALS else ""
@@ -90,6 +96,11 @@ def three_digits(value: float) -> str:
         return f"{value:.1e}"
     rounded = float(f"{value:.3g}")
     return f"{rounded:.{max(0, 2 - math.floor(math.log10(abs(rounded))))}f}" if rounded else "0"
+
+
+def _swept(dataset: xr.Dataset) -> str:
+    values = {dim: list(map(coordinate_text, dataset[dim].values.tolist())) for dim in sweep_dims(dataset)}
+    return one_line(" ".join(f"{dim}={listed(texts)}" for dim, texts in values.items()))
 
 
 def _row(label: str, row: pd.Series, score: str, snr_range: tuple[float, float]) -> dict[str, str]:

@@ -34,9 +34,13 @@ def condition_coordinates(dataset: xr.Dataset) -> list[dict[str, object]]:
 def condition_names(dataset: xr.Dataset) -> list[str]:
     """As `snr_db=10, case=mixture`; empty where nothing was swept."""
     return [
-        ", ".join(f"{dim}={value:g}" if isinstance(value, float) else f"{dim}={value}" for dim, value in at.items())
+        ", ".join(f"{dim}={coordinate_text(value)}" for dim, value in at.items())
         for at in condition_coordinates(dataset)
     ]
+
+
+def coordinate_text(value: object) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def snr_dim(dataset: xr.Dataset) -> str | None:

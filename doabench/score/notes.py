@@ -10,7 +10,9 @@ from doabench.dataset import Status, reason_texts
 from doabench.score.errors import Condition
 from doabench.score.layout import by_condition
 
+BELOW_THE_BOUND = "below the bound, which binds only unbiased estimators that assume nothing of the waveforms"
 _MAX_REASONS = 5
+_MAX_LISTED = 8
 
 
 def parameters_text(json_by_condition: np.ndarray) -> str:
@@ -27,10 +29,14 @@ def value_text(value: object) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, separators=(",", ":"))
 
 
+def listed(values: list[str]) -> str:
+    return ",".join(values if len(values) <= _MAX_LISTED else [*values[: _MAX_LISTED - 2], "...", values[-1]])
+
+
 def failure_notes(dataset: xr.Dataset, entry: int) -> str:
     """Why the entry left conditions out, or else why trials failed, with counts."""
     status, reason = (by_condition(dataset, name, "estimator", "trial")[:, entry] for name in ("status", "reason"))
-    texts = reason_texts(dataset) if (status != Status.OK).any() else []
+    texts = [text.rstrip(".") for text in reason_texts(dataset)] if (status != Status.OK).any() else []
     if (unsupported := status == Status.UNSUPPORTED).any():
         why = "; ".join(sorted({texts[code] for code in np.unique(reason[unsupported])}))
         return f"unsupported{_share(unsupported.any(axis=1).sum(), len(status))}: {why}"

@@ -56,7 +56,10 @@ def leaderboard(dataset: xr.Dataset) -> pd.DataFrame:
     scored = _score(dataset, scenes)
     rows = [_described(dataset, entry) for entry in range(len(layout.labels(dataset)))]
     for entry, scores in scored.items():
-        rows[entry] |= _numbers(dataset, entry, scores)
+        numbers = _numbers(dataset, entry, scores)
+        rows[entry] |= numbers
+        if numbers.get("excess_high_db", 0) < 0:
+            rows[entry]["notes"] = "; ".join(filter(None, [str(rows[entry]["notes"]), notes.BELOW_THE_BOUND]))
     for track in TRACKS:
         rivals = {
             entry: decibels(scores.mean_square_deg2) if bound_note else scores.excess_db

@@ -99,6 +99,7 @@ def test_a_pipe_gets_every_column_and_the_reason_for_ranking_by_rmse(capsys, mon
     text = " ".join(capsys.readouterr().out.split())
     assert "Rank Estimator RMSE 95% Bias Median Outliers Resolved Failed Threshold Time" in text
     assert "No bound: the noise is recorded. Ranked by RMSE." in text
+    assert "5 trials in each of 2 conditions (snr_db=0,10)." in text
     assert "few trials" in text
 
 

@@ -171,6 +171,7 @@ def test_exact_answers_and_nothing_but_failures_both_score():
     assert table["rank"].to_dict() == {"exact": 1, "never": 2}
     assert np.isfinite(table.excess_db).all()
     assert table.failure_rate.tolist() == [0, 1]
+    assert table.notes.str.contains("below the bound").tolist() == [True, False]
 
 
 def test_notes_keep_count_of_every_failure_however_many_reasons():

@@ -1,0 +1,206 @@
+import json
+import re
+import shlex
+import shutil
+
+import numpy as np
+import pytest
+
+import doabench
+from doabench.dataset import Status, save
+from doabench.publishing import publish
+from doabench.publishing.recomputation import Scope
+from doabench.publishing.verification import verify
+
+PLUGIN = """
+import dataclasses, pathlib, zlib
+import numpy as np
+import doabench
+
+def phase(snapshots, problem):
+    step = np.angle(np.vdot(snapshots[1:], snapshots[:-1])) / np.pi
+    return [np.degrees(np.arccos(step))]
+
+def chaotic(snapshots, problem):
+    return [phase(snapshots, problem)[0] + zlib.crc32(snapshots.tobytes()) % 1000 / 1000]
+
+def hinted(snapshots, problem):
+    return phase(snapshots, problem) if problem.start_deg is None else problem.start_deg
+
+@dataclasses.dataclass(frozen=True)
+class FromFile:
+    path: pathlib.Path
+    reference_power = 1.0
+
+    def sample(self, rng, shape):
+        return float(self.path.read_text()) * (rng.normal(size=shape) + 1j * rng.normal(size=shape))
+
+@doabench.hookimpl
+def doabench_estimators():
+    return {"phase": phase, "chaotic": chaotic, "hinted": hinted}
+
+@doabench.hookimpl
+def doabench_noises():
+    return {"from_file": FromFile}
+"""
+SCENE = {"doa_deg": "random", "sources": 1, "snapshots": 20, "start_deg": [90]}
+
+
+@pytest.fixture(scope="module")
+def origin(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("verify")
+    (folder / "mine.py").write_text(PLUGIN)
+    experiment = {"noise": "gaussian", "scenario": SCENE, "sweep": {"scenario.snr_db": [10, 20]}, "trials": 20}
+    experiment |= {"estimators": ["phase", "chaotic", "hinted"], "plugins": [str(folder / "mine.py")], "workers": 1}
+    results = doabench.run(experiment).assign_attrs(name="one")
+    save(results, folder / "run" / "results.nc")
+    publish([folder / "run"], folder / "site")
+    return folder
+
+
+@pytest.fixture
+def site(origin, tmp_path):
+    return shutil.copytree(origin / "site", tmp_path / "moved")
+
+
+@pytest.fixture
+def check(cli, origin):
+    def call(folder, *options, plugin=origin / "mine.py"):
+        return cli("verify", folder, "--workers", 1, "--plugins", plugin, *options)[:2]
+
+    return call
+
+
+def forged(origin, folder, edit):
+    """Publishes edited results afresh, so that checksum and tables agree with them."""
+    results = doabench.load(origin / "run")
+    edit(results)
+    save(results, folder / "run" / "results.nc")
+    publish([folder / "run"], folder / "site")
+    return folder / "site"
+
+
+def failures_before_recomputing(site):
+    findings = verify(site, Scope(trials=1))  # without the plugin file, no trial runs
+    return [str(each) for each in findings if each.level.name == "FAILED" and "not installed" not in each.text]
+
+
+def test_a_moved_folder_with_other_line_ends_verifies(site, check):
+    readme = site / "README.md"
+    readme.write_bytes(readme.read_bytes().replace(b"\n", b"\r\n"))
+    status, output = check(site)
+    assert (status, output.splitlines()[-1]) == (0, "Verified.")
+    assert "2 of 2 entries agree on 32 trials" in output
+    assert "1 of 1 entries agree on 32 trials" in output
+
+
+def test_the_command_on_a_boards_page_runs_a_newcomer_on_the_same_data(origin, tmp_path, cli, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(origin / "site", "site")
+    (tmp_path / "mine.py").write_text(PLUGIN.replace('"phase": phase', '"mine": phase'))
+    lines = [
+        shlex.split(line)
+        for line in re.findall(r"    doabench (.*runs/mine)", (tmp_path / "site/one/README.md").read_text("utf-8"))
+    ]
+    assert cli(*lines[0], "workers=1", "figures=[]")[0] == 0
+    ranks = {
+        entry["estimator"]: entry["rank"] for entry in json.loads(cli(*lines[1], "--format", "json")[1])["entries"]
+    }
+    assert ranks == {"mine": 1, "phase": 1, "chaotic": 3, "hinted": 1}
+
+
+def test_an_edited_number_is_found_in_every_published_file(site):
+    texts = [path for path in site.rglob("*.*") if path.suffix != ".nc" and path.name != "boards.json"]
+    for path in texts:
+        text = path.read_text("utf-8")
+        last = list(re.finditer(r"\d", text))[-1]
+        path.write_text(f"{text[: last.start()]}{(int(last[0]) + 1) % 10}{text[last.end() :]}", "utf-8")
+    named = {re.search(r": (\S+), line", failure)[1] for failure in failures_before_recomputing(site)}
+    assert named == {path.relative_to(site).as_posix() for path in texts}
+    assert {path.suffix for path in texts} >= {".md", ".csv", ".json", ".tex", ".html", ".svg"}
+
+
+@pytest.mark.parametrize("name", ["estimate_deg", "crb_deg2", "status", "seconds"])
+def test_the_smallest_edit_of_the_data_is_found_without_recomputing(site, name):
+    results = doabench.load(site / "one")
+    values = results[name].values.flat
+    values[7] = Status.TIMEOUT if name == "status" else np.nextafter(values[7], 1e9, dtype=results[name].dtype)
+    save(results, site / "one" / "results.nc")
+    assert "results.nc was edited" in failures_before_recomputing(site / "one")[0]
+
+
+def test_missing_and_damaged_files_fail(site):
+    (site / "one" / "leaderboard.tex").unlink()
+    assert "leaderboard.tex cannot be read" in failures_before_recomputing(site)[0]
+    (site / "one" / "results.nc").write_bytes(b"CDF")
+    assert "not a netCDF-4 file" in failures_before_recomputing(site)[0]
+
+
+def test_republishing_does_not_hide_a_changed_estimate_status_or_track(origin, tmp_path, check):
+    def edit(results):
+        results.estimate_deg.loc[{"estimator": "phase", "snr_db": 20, "trial": 3}] += 0.02
+        results.status.loc[{"estimator": "chaotic", "snr_db": 10, "trial": [4, 5]}] = Status.FAILED
+        results.hinted[:] = False
+
+    status, output = check(forged(origin, tmp_path, edit), "--all")
+    assert status == 1
+    assert "phase differs in 1 of 40 trials, as in trial 3, snr_db=20: published" in output
+    assert "chaotic differs in 2 of 40 trials, as in trial 4, snr_db=10: published failed" in output
+    assert "hinted differs in 40 of 40 trials" in output
+
+
+def test_neither_republishing_nor_an_entry_that_cannot_run_hides_a_raised_bound(origin, tmp_path, check):
+    def edit(results):
+        results.crb_deg2[:] *= 1.001
+        results["parameters"] = results.parameters.where(results.estimator != "chaotic", '{"gone": 1}')
+
+    status, output = check(forged(origin, tmp_path, edit), "--estimators", "phase", "chaotic")
+    assert status == 1
+    assert "chaotic cannot be recomputed: Unknown parameter" in output
+    assert "the bounds (crb_deg2)" in output
+
+
+def test_rounding_a_rare_chaotic_trial_and_a_harmless_source_edit_are_named_but_pass(origin, tmp_path, check):
+    def edit(results):
+        results.estimate_deg.loc[{"estimator": "phase"}] += 1e-4
+        results.estimate_deg.loc[{"estimator": "chaotic", "snr_db": 20, "trial": 3}] += 0.3
+
+    (tmp_path / "mine.py").write_text(f"{PLUGIN}\n# a remark\n")
+    site = forged(origin, tmp_path, edit)
+    status, output = check(site, "--all", "--estimators", "phase", "chaotic", plugin=tmp_path / "mine.py")
+    assert status == 0
+    assert "chaotic differs in 1 of 40 trials, all chaotic" in output
+    assert "phase has a changed source" in output
+
+
+def test_a_plugin_file_that_the_data_name_is_not_run(site, origin, cli, monkeypatch):
+    monkeypatch.chdir(origin)
+    status, output, _ = cli("verify", site)
+    assert status == 1
+    assert "its plugin phase is not installed" in output
+
+
+def test_a_board_whose_measured_data_are_absent_is_skipped_aloud(origin, tmp_path, check):
+    def edit(results):
+        settings = [json.loads(text) for text in results.settings.values]
+        noise = {"name": "from_file", "parameters": {"path": "absent/level.txt"}}
+        results["settings"] = ("snr_db", [json.dumps(each | {"noise": noise}) for each in settings])
+
+    status, output = check(forged(origin, tmp_path, edit))
+    assert status == 0
+    assert re.search(r"skipped one: its measured data are absent.*absent/level\.txt", output)
+    assert output.endswith("Verified, but for what was skipped.\n")
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["run"], "publish it first"),
+        (["site", "--trials", 0], "at least 1"),
+        (["site", "--estimators", "fase"], "'phase'"),
+    ],
+)
+def test_mistakes_are_user_errors(origin, cli, words, message):
+    status, _, error = cli("verify", origin / words[0], *words[1:])
+    assert status == 2
+    assert message in error
