@@ -1,54 +1,39 @@
-"""Stochastic maximum likelihood in Gaussian-mixture noise that is learned from the data."""
+"""Stochastic maximum likelihood in Gaussian-mixture noise that is learned from the data. See docs/mixture-sml.md."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 import doabench
 from doabench import Estimate, Problem
+from doabench_plugins.ranges import require_choice, require_count
+
+Impulses = Literal["auto", "per_sensor", "per_snapshot"]
+SourceStructure = Literal["auto", "correlated"]
 
 
 @dataclass(frozen=True)
 class MixtureSML:
     """Blind stochastic maximum likelihood, with the noise learned as a Gaussian mixture."""
 
-    def estimate(self, snapshots: np.ndarray, problem: Problem) -> Estimate:
-        from doabench_plugins.estimators.manifold import manifold_of, to_degrees
-        from doabench_plugins.estimators.mixture_sml.fitting import best_fit
-        from doabench_plugins.estimators.mixture_sml.noise_models import middle
+    impulses: Impulses = "auto"
+    """Whether an impulse hits one sensor or all at once. `auto` fits both and keeps the likelier."""
+    source_structure: SourceStructure = "auto"
+    """`auto` treats the sources as uncorrelated, or as coherent, unless the data reject that."""
+    iterations: int = 30
+    """The most for each start."""
 
-        scale = middle(np.abs(snapshots))
-        manifold = manifold_of(problem)
-        fit = best_fit(snapshots / scale, manifold, problem.sources)
-        bearings = np.array(fit.sources.bearings)
-        if manifold.wraps:
-            bearings = manifold.low + (bearings - manifold.low) % (manifold.high - manifold.low)
-        information = fit.sources.information
-        variances = np.linalg.inv(information + np.diag(1e-12 * information.diagonal() + 1e-30)).diagonal()[
-            : problem.sources
-        ]
-        spread = 1.96 * np.sqrt(variances / fit.snapshots * fit.summary.effective_variance / fit.summary.variance)
-        error = (
-            spread
-            if manifold.planar
-            else (np.arccos((bearings - spread).clip(-1, 1)) - np.arccos((bearings + spread).clip(-1, 1))) / 2
-        )
-        doa_deg = to_degrees(bearings, problem)
-        order = np.argsort(doa_deg)
-        details = {
-            "noise_weights": fit.noise.mixture[0],
-            "noise_variances": fit.noise.mixture[1] * scale**2,
-            "impulses": fit.noise.impulses,
-            "structure": fit.sources.structure,
-            "evidence": fit.evidence,
-        }
-        return Estimate(
-            doa_deg[order],
-            fit.iterations,
-            fit.converged,
-            standard_error_deg=np.rad2deg(error)[order] / 1.96,
-            details=details,
-        )
+    def __post_init__(self) -> None:
+        require_choice("impulses", self.impulses, Impulses)
+        require_choice("source_structure", self.source_structure, SourceStructure)
+        require_count("iterations", self.iterations, 1)
+
+    def estimate(self, snapshots: np.ndarray, problem: Problem) -> Estimate:
+        from doabench_plugins.estimators.mixture_sml.answer import Settings, answer
+
+        impulses = ("per_sensor", "per_snapshot") if self.impulses == "auto" else (self.impulses,)
+        return answer(snapshots, problem, Settings(impulses, self.source_structure == "auto", self.iterations))
 
 
 @doabench.hookimpl

@@ -8,8 +8,6 @@ P is concentrated out.
 import numpy as np
 
 from doabench_plugins.compiled import kernel
-from doabench_plugins.estimators.kernel_math import log
-from doabench_plugins.estimators.manifold_kernels import form_of, on_grid, steering
 from doabench_plugins.estimators.mixture_sml.matrix_kernels import (
     complex_zeros,
     eigenpairs,
@@ -18,18 +16,15 @@ from doabench_plugins.estimators.mixture_sml.matrix_kernels import (
     orthonormalised,
     power,
     scaled,
-    solved,
 )
-from doabench_plugins.estimators.small_matrices import adjoint, product
+from doabench_plugins.estimators.small_matrices import product
 
 UNCORRELATED, COHERENT, CORRELATED = 0, 1, 2  # P is diagonal, of rank one, or free
 _PARALLEL = 1e-13  # a steering vector this near the others' span (squared distance) adds only rounding error
-_TAKEN = 1e-11  # the same for the grid, whose sums are less exact
-_LEAST_POWER = 1e-6
 
 
 @kernel
-def _slopes(positions: np.ndarray, planar: bool, bearings: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+def steering_slopes(positions: np.ndarray, planar: bool, bearings: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     """D, the derivative of each steering vector by its bearing."""
     slopes = complex_zeros(vectors.shape[0], vectors.shape[1])
     for m in range(vectors.shape[1]):
@@ -70,7 +65,7 @@ def signal_space(
 
 
 @kernel
-def _signal_shares(levels: np.ndarray) -> np.ndarray:
+def signal_shares(levels: np.ndarray) -> np.ndarray:
     """f, for which R^-1 = I - E diag(f) E^H."""
     shares = np.zeros(len(levels))
     for m in range(len(levels)):
@@ -79,7 +74,7 @@ def _signal_shares(levels: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _concentrated_score(
+def concentrated_score(
     covariance: np.ndarray, slopes: np.ndarray, basis: np.ndarray, levels: np.ndarray, mixing: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The gradient 2 Re diag(P A^H R^-1 C D') and the information 2 Re(D'^H D' .* (P A^H R^-1 A P)^T).
@@ -88,7 +83,7 @@ def _concentrated_score(
     """
     sources = len(levels)
     outside = minus_product(slopes, basis, inner(basis, slopes))
-    filters = scaled(mixing, _signal_shares(levels))
+    filters = scaled(mixing, signal_shares(levels))
     pull = product(filters, inner(basis, product(covariance, outside)))
     curvature = inner(outside, outside)
     gradient, information = np.zeros(sources), np.zeros((sources, sources))
@@ -101,7 +96,7 @@ def _concentrated_score(
 
 
 @kernel
-def _uncorrelated_score(
+def uncorrelated_score(
     covariance: np.ndarray,
     vectors: np.ndarray,
     slopes: np.ndarray,
@@ -111,7 +106,7 @@ def _uncorrelated_score(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The gradient tr(R^-1 dR R^-1 (C - R)) and the information tr(R^-1 dR R^-1 dR), in bearings and powers."""
     sources = len(levels)
-    shrunk = scaled(basis, _signal_shares(levels))
+    shrunk = scaled(basis, signal_shares(levels))
     white_vectors = minus_product(vectors, shrunk, inner(basis, vectors))
     white_slopes = minus_product(slopes, shrunk, inner(basis, slopes))
     aa, ad, dd = inner(vectors, white_vectors), inner(white_vectors, slopes), inner(slopes, white_slopes)
@@ -129,106 +124,11 @@ def _uncorrelated_score(
 
 
 @kernel
-def _scoring_step(
-    gradient: np.ndarray, information: np.ndarray, unknowns: np.ndarray, sources: int, limits: np.ndarray
-) -> np.ndarray:
-    """Fisher scoring with a ridge that holds each unknown back from the end of the room that it has."""
-    low, high, reach = limits[0], limits[1], limits[2]
-    ridge = np.zeros(len(unknowns))
-    for i in range(len(unknowns)):
-        room = np.inf if gradient[i] > 0 else unknowns[i]
-        if i < sources:
-            blocked = unknowns[i] >= high if gradient[i] > 0 else unknowns[i] <= low
-            room = 1e-12 if blocked else reach
-        ridge[i] = abs(gradient[i]) / room + 1e-10 * information[i, i] + 1e-100
-    return solved(information, gradient, ridge)
-
-
-@kernel
-def _moved(unknowns: np.ndarray, step: np.ndarray, length: float, sources: int, limits: np.ndarray) -> np.ndarray:
-    result = np.zeros(len(unknowns))
-    for i in range(len(unknowns)):
-        value = unknowns[i] + length * step[i]
-        result[i] = min(max(value, limits[0]), limits[1]) if i < sources else max(value, unknowns[i] / 10, _LEAST_POWER)
-    return result
-
-
-@kernel
-def climb(
-    covariance: np.ndarray,
-    positions: np.ndarray,
-    planar: bool,
-    limits: np.ndarray,
-    unknowns: np.ndarray,
-    structure: int,
-    steps: int,
-    tolerance: float,
-) -> tuple[np.ndarray, float, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Go uphill until a step promises less than `tolerance`: the unknowns, gain, E, levels, X and information.
-
-    `limits` holds the lowest bearing, the highest, and the longest step.
-    """
-    sources = source_count(unknowns, structure)
-    vectors = steering(positions, planar, unknowns[:sources])
-    gain, basis, levels, mixing = signal_space(covariance, vectors, unknowns, structure)
-    length = 1.0
-    while True:
-        slopes = _slopes(positions, planar, unknowns, vectors)
-        if structure == UNCORRELATED:
-            gradient, information = _uncorrelated_score(covariance, vectors, slopes, basis, levels, unknowns[sources:])
-        else:
-            gradient, information = _concentrated_score(covariance, slopes, basis, levels, mixing)
-        step = _scoring_step(gradient, information, unknowns, sources, limits)
-        promise = 0.0
-        for i in range(len(step)):
-            promise += gradient[i] * step[i] / 2
-        improved = False
-        while steps > 0 and length * promise > tolerance and not improved:
-            steps -= 1
-            trial = _moved(unknowns, step, length, sources, limits)
-            vectors = steering(positions, planar, trial[:sources])
-            space = signal_space(covariance, vectors, trial, structure)
-            improved = space[0] > gain
-            length = min(2 * length, 1.0) if space[0] > gain + length * promise / 2 else length / 2.5
-            if improved:
-                unknowns = trial
-                gain, basis, levels, mixing = space
-        if not improved:
-            return unknowns, gain, basis, levels, mixing, information
-
-
-@kernel
-def scan(
-    covariance: np.ndarray,
-    positions: np.ndarray,
-    planar: bool,
-    baseline_index: np.ndarray,
-    waves: np.ndarray,
-    unknowns: np.ndarray,
-    structure: int,
-) -> tuple[float, np.ndarray, np.ndarray]:
-    """The present gain, then what one more source would add to it at each grid point, and its power there.
-
-    With W = R^-1, an uncorrelated source adds x - 1 - log x, for x = a^H W C W a / a^H W a. For a correlated one W
-    projects the others away, and what their waveforms predict of x is gained in full.
-    """
-    vectors = steering(positions, planar, unknowns[: source_count(unknowns, structure)])
-    gain, basis, levels, _ = signal_space(covariance, vectors, unknowns, structure)
-    shrunk = scaled(basis, _signal_shares(levels)) if structure == UNCORRELATED else basis
-    half_white = minus_product(covariance, shrunk, inner(basis, covariance))
-    cross = product(half_white, basis)
-    precisions = np.zeros(len(levels))
+def source_powers(mixing: np.ndarray, levels: np.ndarray, least: float) -> np.ndarray:
+    """The diagonal of P = X diag(levels) X^H, plus `least`."""
+    powers = np.zeros(len(levels))
     for m in range(len(levels)):
-        precisions[m] = 0.0 if structure == UNCORRELATED else 1 / (1 + levels[m])
-    predictor = scaled(cross, precisions)
-    expected = on_grid(form_of(product(shrunk, adjoint(basis)), baseline_index, waves.shape[1]), waves)
-    seen = minus_product(half_white, product(half_white, shrunk), adjoint(basis))
-    gains = on_grid(form_of(product(predictor, adjoint(cross)), baseline_index, waves.shape[1]), waves)
-    powers = on_grid(form_of(seen, baseline_index, waves.shape[1]), waves)
-    for g in range(len(gains)):
-        room = len(covariance) - expected[g]
-        excess = max((powers[g] - gains[g]) / room - 1, 0.0)
-        # The small constant makes a peak of some free place even where nothing is to be gained.
-        gains[g] = max(gains[g] / room + excess - log(1 + excess), 0.0) + 1e-9 * room if room > _TAKEN else 0.0
-        powers[g] = max(excess / room, _LEAST_POWER)
-    return gain, gains, powers
+        powers[m] = least
+        for k in range(len(levels)):
+            powers[m] += power(mixing[m, k]) * levels[k]
+    return powers

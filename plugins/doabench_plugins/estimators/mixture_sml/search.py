@@ -1,194 +1,155 @@
-"""The global search for sources in a covariance matrix."""
+"""The global search of a landscape. It works as hard as the unexplained part of the covariance calls for."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
 from doabench import EstimationError
-from doabench_plugins.estimators.manifold import Manifold
-from doabench_plugins.estimators.manifold_kernels import highest_peaks
-from doabench_plugins.estimators.mixture_sml import gaussian_kernels
 from doabench_plugins.estimators.mixture_sml.gaussian_kernels import COHERENT, CORRELATED, UNCORRELATED
-from doabench_plugins.estimators.mixture_sml.tune import K
+from doabench_plugins.estimators.mixture_sml.landscape import Addition, Landscape, Sources, chance_gain, complexity
+
+# Gains and margins are log-likelihoods.
+_PEAKS_TRIED = 3
+_MARGIN = 3.0  # a peak is climbed if its gain is within this of 70% of the best one's
+_UNDETECTED = 12.0  # a source that gains less may be a peak of the noise
+_CONTENDER = 10.0  # for each source: a hill this far behind may still win with another structure
+_UNEXPLAINED = 1.5  # standard deviations of misfit at which the search widens
+_KICKS = 40
+_ROUNDS = 4
 
 
-class Sources(NamedTuple):
-    score: float
-    structure: int
-    bearings: list[float]
-    powers: list[float]
-    variance: float
-    basis: np.ndarray
-    levels: np.ndarray
-    mixing: np.ndarray
-    information: np.ndarray
-
-    def signal_space(self):
-        if min(self.levels.tolist()) > 1e-5:
-            return self.basis, self.levels * self.variance
-        active = self.levels > 1e-5
-        return self.basis.compress(active, axis=1), self.levels[active] * self.variance
-
-    def covariance(self):
-        return (self.mixing * (self.levels * self.variance)) @ self.mixing.conj().T
+def best_of(found: list[Sources]) -> Sources:
+    return max(found, key=lambda sources: sources.score)
 
 
-def penalty(structure, sources):
-    extra = {UNCORRELATED: 0, COHERENT: sources - 1, CORRELATED: sources * (sources - 1)}[structure]
-    return chance_gain(extra, K["z"])
+def grown(landscape: Landscape, structure: int, count: int, width: int) -> list[Sources]:
+    """Beam search: add one source at a time, and keep the `width` best arrangements."""
+    beam: list[list[float]] = [[]]
+    for _ in range(count):
+        found = [
+            landscape.climb(structure, [*bearings, addition.bearing], [], steps=8, tolerance=0.2)
+            for bearings in beam
+            for addition in landscape.additions(
+                structure, bearings, [], min(width, _PEAKS_TRIED) if bearings else width
+            )
+        ]
+        leaders = landscape.leaders(found, width)
+        beam = [sources.bearings for sources in leaders]
+    return leaders
 
 
-def chance_gain(parameters, z):
-    return parameters / 2 * (1 - 2 / (9 * parameters) + z * math.sqrt(2 / (9 * parameters))) ** 3 if parameters else 0.0
+def greedy_start(landscape: Landscape, count: int) -> Sources:
+    for sources in grown(landscape, CORRELATED, count, 1):
+        return sources
+    raise EstimationError("The array cannot tell so many sources apart in this sector. Ask for fewer, or widen it.")
 
 
 class Search:
-    def __init__(self, manifold: Manifold, covariance, variance, snapshots):
-        self.manifold, self.variance, self.snapshots = manifold, variance, snapshots
-        self.covariance = covariance / variance
-        self.cell = float(manifold.grid[1] - manifold.grid[0])
-        ends = (-np.inf, np.inf) if manifold.wraps else (manifold.low, manifold.high)
-        self.limits = np.array([*ends, 4 * self.cell])
+    """Collects hills, starting from the present sources. `structured` lets P be diagonal or of rank one too."""
 
-    def climb(self, structure, bearings, powers, steps=12, tolerance=0.02) -> Sources:
-        count = len(bearings)
-        unknowns = bearings + [power / self.variance for power in powers] if structure == UNCORRELATED else bearings
-        unknowns, gain, *rest = gaussian_kernels.climb(
-            self.covariance,
-            self.manifold.positions,
-            self.manifold.planar,
-            self.limits,
-            np.array(unknowns),
-            structure,
-            steps,
-            tolerance / self.snapshots,
-        )
-        found = unknowns.tolist()
-        score = self.snapshots * gain - penalty(structure, count)
-        return Sources(
-            score if score == score else -np.inf,
-            structure,
-            found[:count],
-            [power * self.variance for power in found[count:]],
-            self.variance,
-            *rest,
-        )
+    def __init__(self, landscape: Landscape, present: Sources, structured: bool) -> None:
+        self._landscape, self._present, self._structured = landscape, present, structured
+        self._sensors, self._count = present.basis.shape
+        self._found: list[Sources] = []
 
-    def additions(self, structure, bearings, powers, count):
-        manifold = self.manifold
-        unknowns = bearings + [power / self.variance for power in powers]
-        gain, gains, strengths = gaussian_kernels.scan(
-            self.covariance,
-            manifold.positions,
-            manifold.planar,
-            manifold.baseline_index,
-            manifold.waves,
-            np.array(unknowns),
-            structure,
-        )
-        return [
-            (self.snapshots * gains[g], float(manifold.grid[g]), strengths[g] * self.variance)
-            for g in highest_peaks(gains, manifold.wraps, count)
-        ]
+    def leaders(self, effort: float) -> list[Sources]:
+        """The highest hills, best first. `effort` scales the number of random restarts."""
+        self._reseed(self._climb(CORRELATED, self._present.bearings, []))
+        if self._count > 1:
+            values, vectors = np.linalg.eigh(self._landscape.whitened)
+            gains = [self._landscape.snapshots * (v - 1 - math.log(v)) for v in np.maximum(values[-self._count :], 1)]
+            self._restructure(gains[-1])
+            if self._widen(gains, vectors[:, -self._count :], effort):
+                self._restructure(gains[-1])
+        return self._landscape.leaders(self._found, 3) or [self._present]
 
-    def distance(self, first, second):
-        gap = abs(first - second)
-        if self.manifold.wraps:
-            period = self.manifold.high - self.manifold.low
-            gap = min(gap % period, -gap % period)
-        return gap / self.cell
+    def _climb(self, structure: int, bearings: list[float], powers: list[float]) -> Sources:
+        self._found.append(self._landscape.climb(structure, bearings, powers))
+        return self._found[-1]
 
-    def same(self, first, second, cells=1.5):
-        return all(
-            min(self.distance(a, b) for b in y.bearings) < cells
-            for x, y in ((first, second), (second, first))
-            for a in x.bearings
-        )
+    def _reseed(self, sources: Sources) -> None:
+        """Take out each source in turn and try it elsewhere, until none gains by moving."""
+        unmoved = 0
+        for turn in range(_ROUNDS * self._count):
+            best = best_of([sources, *self._moves(sources, turn % self._count)])
+            sources, unmoved = (best, 1) if best.score > sources.score + 0.05 else (sources, unmoved + 1)
+            if unmoved == self._count:
+                return
 
-    def distinct(self, fits, count):
-        kept = []
-        for fit in sorted(fits, key=lambda fit: -fit.score):
-            if fit.score > -np.inf and not any(self.same(fit, other) for other in kept):
-                kept.append(fit)
-                if len(kept) == count:
-                    break
-        return kept
+    def _moves(self, sources: Sources, m: int) -> Iterator[Sources]:
+        bearings, powers = (values[:m] + values[m + 1 :] for values in (sources.bearings, sources.powers))
 
-    def grow(self, sources, width):
-        starts = [[]]
-        for _ in range(sources):
-            fits = [
-                self.climb(CORRELATED, [*start, bearing], [], steps=8, tolerance=0.2)
-                for start in starts
-                for _, bearing, _ in self.additions(CORRELATED, start, [], width if not start else min(width, 4))
-            ]
-            fits = self.distinct(fits, width)
-            if not fits:
-                raise EstimationError(
-                    "The array cannot tell this many sources apart in this sector. Ask for fewer, or widen it."
-                )
-            starts = [fit.bearings for fit in fits]
-        return fits
+        def climb_with(new: Addition, others: list[float]) -> Sources:
+            placed = [*bearings[:m], new.bearing, *bearings[m:]]
+            return self._climb(sources.structure, placed, [*others[:m], new.power, *others[m:]])
 
-    def reseed(self, fit, seen):
-        count, unmoved, turn = len(fit.bearings), 0, 0
-        structure = UNCORRELATED if fit.structure == UNCORRELATED else CORRELATED
-        while unmoved < count and turn < 5 * count:
-            m = turn % count
-            old = fit.bearings[m]
-            others, powers = fit.bearings[:m] + fit.bearings[m + 1 :], fit.powers[:m] + fit.powers[m + 1 :]
-            peaks = self.additions(structure, others, powers, 3)
-            turn, unmoved = turn + 1, unmoved + 1
-            for gain, bearing, power in peaks:
-                if self.distance(bearing, old) > 1 and gain > 0.7 * peaks[0][0] - K["margin"]:
-                    moved = self.climb(
-                        fit.structure, [*others[:m], bearing, *others[m:]], [*powers[:m], power, *powers[m:]]
-                    )
-                    seen.append(moved)
-                    if moved.score > fit.score + 0.05:
-                        fit, unmoved = moved, 1
-        return fit
+        peaks = self._landscape.additions(sources.structure, bearings, powers, _PEAKS_TRIED)
+        for peak in peaks:
+            elsewhere = self._landscape.cells_apart(peak.bearing, sources.bearings[m]) > 1
+            if elsewhere and peak.gain > 0.7 * peaks[0].gain - _MARGIN:
+                yield climb_with(peak, powers)
+        if sources.structure == UNCORRELATED and peaks and peaks[0].gain < _UNDETECTED:
+            for k, (bearing, power) in enumerate(zip(bearings, powers, strict=True)):  # one may be an unresolved pair
+                beside = bearing + math.copysign(self._landscape.cell / 4, self._sector_middle() - bearing)
+                yield climb_with(Addition(0.0, beside, power / 2), [*powers[:k], power / 2, *powers[k + 1 :]])
 
-    def shortfall(self, fit):
-        sensors, sources = fit.basis.shape
-        values = np.linalg.eigvalsh(self.covariance)[-sources:].tolist()
-        best = self.snapshots * sum(value - 1 - math.log(value) for value in values if value > 1)
-        return best - fit.score - penalty(CORRELATED, sources) - chance_gain(2 * sources * (sensors - sources), 2.0)
+    def _sector_middle(self) -> float:
+        return (self._landscape.manifold.low + self._landscape.manifold.high) / 2
 
-    def rivals(self, present: Sources):
-        """Local maxima, best first."""
-        sources = len(present.bearings)
-        free = self.climb(CORRELATED, present.bearings, [])
-        seen = [free]
-        free = self.reseed(free, seen)
-        if sources > 1 and self.shortfall(free) > 0:
-            for fit in self.grow(sources, K["beam"] * sources)[:sources]:
-                seen.append(self.reseed(self.climb(CORRELATED, fit.bearings, []), seen))
-        if sources > 1:
-            leaders = self.distinct(seen, 3)
-            leaders = [fit for fit in leaders if fit.score > leaders[0].score - 10 * sources]
-            if UNCORRELATED in K["structures"]:
-                fits = [
-                    self.climb(
-                        UNCORRELATED,
-                        fit.bearings,
-                        np.maximum(fit.covariance().diagonal().real, 1e-3 * self.variance)
-                        .clip(max=self.covariance[0, 0].real * self.variance * 2)
-                        .tolist(),
-                    )
-                    for fit in leaders
-                ]
-                if present.structure == UNCORRELATED:
-                    fits.append(self.climb(UNCORRELATED, present.bearings, present.powers))
-                seen += fits
-                best = max(fits, key=lambda fit: fit.score)
-                if best.score > leaders[0].score - 10 * sources:
-                    self.reseed(best, seen)
-            if COHERENT in K["structures"]:
-                fits = [self.climb(COHERENT, fit.bearings, []) for fit in leaders]
-                seen += fits
-                best = max(fits, key=lambda fit: fit.score)
-                if best.score > leaders[0].score - 10 * sources:
-                    self.reseed(best, seen)
-        return self.distinct([fit for fit in seen if fit.structure in K["structures"] or sources == 1], 3) or [present]
+    def _restructure(self, rank_one_gain: float) -> None:
+        """Climb the leading hills again with fewer parameters in P, which leaves less room for fitting noise."""
+        leaders = self._landscape.leaders(self._found, 3)
+        if not (leaders and self._structured):
+            return
+        top = leaders[0].score
+        cutoff = top - _CONTENDER * self._count
+        starts = [sources for sources in leaders if sources.score > cutoff]
+        for structure in (UNCORRELATED, COHERENT) if rank_one_gain > top else (UNCORRELATED,):
+            extra = [self._present] if self._present.structure == structure else []
+            best = best_of([self._climb(structure, start.bearings, _tamed(start)) for start in starts + extra])
+            if best.score > cutoff:
+                self._reseed(best)
+
+    def _widen(self, gains: list[float], subspace: np.ndarray, effort: float) -> bool:
+        """Try other starts while the best fit is clearly short of what free eigenvectors gain. True if that paid."""
+        sensors, count = self._sensors, self._count
+        freedom = {CORRELATED: 2 * count * (sensors - count) - count, COHERENT: max(2 * sensors - 3 * count, 1)}
+        ceilings = {CORRELATED: sum(gains), COHERENT: gains[-1] if self._structured else -math.inf}
+        for structure in ceilings:
+            ceilings[structure] -= chance_gain(freedom[structure], _UNEXPLAINED) + complexity(structure, count)
+        structure = max(ceilings, key=lambda structure: ceilings[structure])
+        first = best = best_of(self._found)
+        starts = self._other_starts(structure, subspace, effort)
+        while best.score + best.imbalance < ceilings[structure] and (bearings := next(starts, None)):
+            sources = self._landscape.climb(structure, bearings, [])
+            if sources.score > -math.inf and all(abs(sources.score - other.score) > 0.1 for other in self._found):
+                self._found.append(sources)
+                self._reseed(sources)
+                best = best_of(self._found)
+        return best.score > first.score + 0.1
+
+    def _other_starts(self, structure: int, subspace: np.ndarray, effort: float) -> Iterator[list[float]]:
+        """MUSIC's peaks, a beam search, then the best fit with some sources thrown elsewhere."""
+        landscape, count, manifold = self._landscape, self._count, self._landscape.manifold
+        music = Landscape(manifold, np.eye(self._sensors) + subspace @ subspace.conj().T, 1.0, 1)
+        peaks = [peak.bearing for peak in music.additions(CORRELATED, [], [], count)]
+        while len(peaks) < count and (more := landscape.additions(CORRELATED, peaks, [], 1)):
+            peaks.append(more[0].bearing)
+        if len(peaks) == count:
+            yield peaks
+        crowding = count / self._sensors  # false hills multiply as the sources fill the array's dimensions
+        for sources in grown(landscape, structure, count, 1 + round(10 * crowding))[:count]:
+            yield sources.bearings
+        rng = np.random.default_rng(0)  # the same data always give the same answer
+        for _ in range(round(effort * _KICKS * min(count, 6) * crowding**2)):
+            bearings = np.array(best_of(self._found).bearings)
+            thrown = rng.permutation(count)[: rng.integers(2, count + 1)]
+            bearings[thrown] = rng.uniform(manifold.low, manifold.high, len(thrown))
+            yield bearings.tolist()
+
+
+def _tamed(sources: Sources) -> list[float]:
+    """The powers, none above the whole signal's: two correlated sources at one bearing can cancel at huge powers."""
+    most = sum(sources.levels.tolist()) / len(sources.basis)
+    return [min(power, most) or power for power in sources.powers]

@@ -8,27 +8,29 @@ import numpy as np
 
 from doabench_plugins.compiled import kernel
 from doabench_plugins.estimators.kernel_math import exp, log
+from doabench_plugins.estimators.small_matrices import weighted_scatter
 
-_LEAST_CURVATURE = 0.05  # KAPPA
+# A sample between background and impulse asks for a negative tau. Holding its curvature to this share of its mean
+# precision keeps the posterior proper and the sweeps stable; the mean is still matched.
+_LEAST_CURVATURE = 0.5
 
 
 @kernel
 def _subtract_projection(factors: np.ndarray, tau: np.ndarray, m: int, k: int, overlap: np.ndarray) -> None:
     """One step of Gram-Schmidt under the weights tau: make column m orthogonal to column k."""
-    snapshots = factors.shape[3]
+    snapshots, rows = tau.shape[1], len(tau) - len(factors) + k + 1  # column k is zero below these rows
     overlap.fill(0.0)
-    for n in range(len(tau) - len(factors) + k + 1):
+    for n in range(rows):
         for t in range(snapshots):
             a, b, c, d = factors[k, 0, n, t], factors[k, 1, n, t], factors[m, 0, n, t], factors[m, 1, n, t]
             overlap[0, t] += tau[n, t] * (a * c + b * d)
             overlap[1, t] += tau[n, t] * (a * d - b * c)
-    for n in range(len(tau) - len(factors) + k + 1):
-        source, target = factors[k, 0, n], factors[m, 0, n]
-        other, twin = factors[k, 1, n], factors[m, 1, n]
+    for n in range(rows):
+        real, imag, target_real, target_imag = factors[k, 0, n], factors[k, 1, n], factors[m, 0, n], factors[m, 1, n]
         for t in range(snapshots):
-            target[t] -= overlap[0, t] * source[t] - overlap[1, t] * other[t]
+            target_real[t] -= overlap[0, t] * real[t] - overlap[1, t] * imag[t]
         for t in range(snapshots):
-            twin[t] -= overlap[0, t] * other[t] + overlap[1, t] * source[t]
+            target_imag[t] -= overlap[0, t] * imag[t] + overlap[1, t] * real[t]
 
 
 @kernel
@@ -139,21 +141,21 @@ def _weigh_components(
 def _tally_components(
     distance: np.ndarray, precisions: np.ndarray, shares: np.ndarray, tallies: np.ndarray, means: np.ndarray
 ) -> None:
-    """Add each component's count and its variance's score and information; set the mean precision and its square."""
+    """Add to the tallies that `update_mixture` takes, and set each sample's mean precision and mean squared one."""
     means.fill(0.0)
     for component in range(len(shares)):
-        count = score = information = 0.0
+        count = seen = expected = 0.0
         for t in range(len(distance)):
             first = shares[component, t] * precisions[component, t]
             second = first * precisions[component, t]
             count += shares[component, t]
-            score += second * distance[t] - first
-            information += second
+            seen += second * distance[t]
+            expected += first
             means[0, t] += first
             means[1, t] += second
         tallies[0, component] += count
-        tallies[1, component] += score
-        tallies[2, component] += information
+        tallies[1, component] += seen
+        tallies[2, component] += expected
 
 
 @kernel
@@ -162,16 +164,19 @@ def update_sites(
     moments: np.ndarray,
     mixture: np.ndarray,
     step: float,
-    kappa: float,
+    hasty: bool,
     tau: np.ndarray,
     nu: np.ndarray,
     tallies: np.ndarray,
 ) -> float:
-    """Move each site a `step` of the way to the one that matches the exact moments; returns the sites' evidence."""
+    """Move each site a `step` of the way to the one that matches the exact moments; returns the sites' evidence.
+
+    If `hasty`, a falling tau goes at least to the harmonic mean: halving would take many sweeps to disown an impulse.
+    """
     sensors, snapshots = tau.shape
     cavity, means, distance = np.empty((3, snapshots)), np.empty((2, snapshots)), np.empty(snapshots)
     precisions, shares = np.empty((mixture.shape[1], snapshots)), np.empty((mixture.shape[1], snapshots))
-    steps, evidence = np.empty(snapshots), 0.0
+    steps, haste, evidence = np.empty(snapshots), 1.0 if hasty else 0.0, 0.0
     for n in range(sensors):
         evidence += _cavity(moments, tau, nu, n, cavity)
         for t in range(snapshots):
@@ -180,9 +185,9 @@ def update_sites(
         _tally_components(distance, precisions, shares, tallies, means)
         for t in range(snapshots):
             mean = means[0, t]
-            curvature = max(mean - distance[t] * (means[1, t] - mean * mean), kappa * mean)
+            curvature = max(mean - distance[t] * (means[1, t] - mean * mean), _LEAST_CURVATURE * mean)
             means[1, t] = curvature / max(1 - cavity[2, t] * curvature, 1e-13)
-            steps[t] = max(step, tau[n, t] / (tau[n, t] + means[1, t]))
+            steps[t] = max(step, haste * tau[n, t] / (tau[n, t] + means[1, t]))
             tau[n, t] = (1 - steps[t]) * tau[n, t] + steps[t] * means[1, t]
         for part in range(2):
             for t in range(snapshots):
@@ -193,42 +198,31 @@ def update_sites(
 
 
 @kernel
-def _add_scatter(vectors: np.ndarray, result: np.ndarray) -> None:
-    """result += sum_t v_t v_t^H, in the lower triangle."""
-    for n in range(len(result)):
-        for k in range(n + 1):
-            real = imag = 0.0
-            for t in range(vectors.shape[2]):
-                real += vectors[0, n, t] * vectors[0, k, t] + vectors[1, n, t] * vectors[1, k, t]
-                imag += vectors[1, n, t] * vectors[0, k, t] - vectors[0, n, t] * vectors[1, k, t]
-            result[n, k] += complex(real, imag)
-
-
-@kernel
 def add_gradient(
     factors: np.ndarray, moments: np.ndarray, tau: np.ndarray, nu: np.ndarray, gradient: np.ndarray
 ) -> float:
-    """Add the evidence's gradient in the signal covariance, sum_t g g^H - tau + tau V V^H tau, with g = nu - tau x.
+    """Add the evidence's gradient in the signal covariance, sum_t g g^H + tau V V^H tau - tau, with g = nu - tau x.
 
-    Only the lower triangle is filled. Returns sum |g|^2.
+    Returns sum |g|^2.
     """
-    sensors, snapshots = tau.shape
-    vectors, pull = np.empty((2, sensors, snapshots)), 0.0
+    (sensors, snapshots), sources = tau.shape, len(factors)
+    vectors, pull = np.empty((2, sensors, (sources + 1) * snapshots)), 0.0  # g, then each column of tau V
     for part in range(2):
         for n in range(sensors):
             for t in range(snapshots):
                 vectors[part, n, t] = nu[part, n, t] - tau[n, t] * moments[n, part, t]
                 pull += vectors[part, n, t] ** 2
-    _add_scatter(vectors, gradient)
-    for m in range(len(factors)):
-        for part in range(2):
-            for n in range(sensors):
+            for m in range(sources):
+                column = vectors[part, n, (m + 1) * snapshots :]
                 for t in range(snapshots):
-                    vectors[part, n, t] = tau[n, t] * factors[m, part, n, t]
-        _add_scatter(vectors, gradient)
+                    column[t] = tau[n, t] * factors[m, part, n, t]
+    scatter = np.empty((sensors, sensors), np.complex128)
+    weighted_scatter(vectors, np.ones(vectors.shape[2]), scatter)
     for n in range(sensors):
         total = 0.0
         for t in range(snapshots):
             total += tau[n, t]
-        gradient[n, n] -= total
+        scatter[n, n] -= total
+        for k in range(sensors):
+            gradient[n, k] += scatter[n, k]
     return pull

@@ -1,41 +1,41 @@
-"""What both noise models do with their gradients."""
+"""What both noise models do with their gradients: update the mixture, and pose the rest as a Gaussian problem."""
 
 import numpy as np
 
 from doabench_plugins.compiled import kernel
-from doabench_plugins.estimators.mixture_sml.matrix_kernels import complex_zeros, inner, minus_product, scaled
+from doabench_plugins.estimators.mixture_sml.matrix_kernels import complex_zeros, inner, scaled
 from doabench_plugins.estimators.small_matrices import adjoint, product
+
+_PRIOR_COUNT = 0.3  # of samples in each component, so that none dies out or chases a fraction of one sample
 
 
 @kernel
-def _equivalent_variance(curvature: float, levels: np.ndarray, sensors: int) -> float:
-    """The white variance s for which tr (E diag(levels) E^H + s I)^-1 = curvature."""
-    variance = sensors / curvature
+def _equivalent_variance(trace: float, levels: np.ndarray, sensors: int) -> float:
+    """The white variance s at which (E diag(levels) E^H + s I)^-1 has this trace."""
+    variance = sensors / trace
     for _ in range(6):
         dimensions = float(sensors)
         for level in levels:
             dimensions -= level / (level + variance)
-        variance = dimensions / curvature
+        variance = dimensions / trace
     return variance
 
 
 @kernel
 def equivalent_covariance(
-    lower: np.ndarray, pull: float, snapshots: int, basis: np.ndarray, levels: np.ndarray
+    gradient: np.ndarray, pull: float, basis: np.ndarray, levels: np.ndarray
 ) -> tuple[np.ndarray, float, float]:
-    """The covariance C at which the Gaussian likelihood has the gradient G of the true one: C = R + R G R.
+    """C = R + R G R: the sample covariance at which a Gaussian likelihood has the true one's gradient and curvature.
 
-    `lower` is the lower triangle of T G. Also returns C's noise variance, and the inverse of the noise's Fisher
-    information. R G R is expanded, as rounding in the plain product would drown the noise at high SNR.
+    G is one snapshot's mean gradient in the signal covariance, and `pull` the mean squared score of its noise. Also
+    returns the noise variance in C, and the one whose Fisher information is the true noise's. R G R is expanded, as
+    rounding in the plain product would drown the noise at high SNR.
     """
     sensors, sources = basis.shape
-    gradient, trace = complex_zeros(sensors, sensors), 0.0
+    trace = 0.0
     for n in range(sensors):
-        trace += lower[n, n].real / snapshots
-        for k in range(n + 1):
-            gradient[n, k] = lower[n, k] * (1 / snapshots)
-            gradient[k, n] = gradient[n, k].conjugate()
-    variance = _equivalent_variance(pull / snapshots - trace, levels, sensors)
+        trace += gradient[n, n].real
+    variance = _equivalent_variance(pull - trace, levels, sensors)
     signal, across = scaled(basis, levels), product(gradient, basis)
     within = inner(basis, across)
     partner = product(signal, within)
@@ -43,34 +43,37 @@ def equivalent_covariance(
         trace -= within[m, m].real
         for n in range(sensors):
             partner[n, m] = (partner[n, m] + basis[n, m]) * 0.5 + variance * across[n, m]
-    half, covariance = product(signal, adjoint(partner)), gradient
+    half, covariance = product(signal, adjoint(partner)), complex_zeros(sensors, sensors)
     for n in range(sensors):
         for k in range(sensors):
             covariance[n, k] = variance**2 * gradient[n, k] + half[n, k] + half[k, n].conjugate()
         covariance[n, n] += variance
-    noise = variance + variance**2 * trace / (sensors - sources)
-    return covariance, noise, _equivalent_variance(pull / snapshots, levels, sensors)
+    outside = variance + variance**2 * trace / (sensors - sources)
+    return covariance, outside, _equivalent_variance(pull + 1e-300, levels, sensors)
 
 
 @kernel
-def update_mixture(
-    mixture: np.ndarray, tallies: np.ndarray, floor: float, ratio: float, boost: float, prior: float
-) -> None:
-    """An EM step in the weights and a scoring step in the variances, which stay apart and in order."""
+def update_mixture(mixture: np.ndarray, tallies: np.ndarray, floor: float, ratio: float) -> None:
+    """One update of the weights (row 0) and variances (row 1), which stay `ratio` apart and above `floor`.
+
+    A component's tallies are its count, its squared score, and what that should be. The weights take an
+    over-relaxed EM step, and each variance is scaled by the last two tallies' ratio, which is exact for one component.
+    """
     components, total, heaviest = mixture.shape[1], 0.0, 0
     for c in range(components):
-        total += tallies[0, c] + prior
+        total += tallies[0, c] + _PRIOR_COUNT
     summed = 0.0
     for c in range(components):
-        weight = (tallies[0, c] + prior) / total
-        mixture[0, c] = weight * min(max(weight / mixture[0, c], 0.5), 2.0) ** boost
+        count = tallies[0, c]
+        weight = (count + _PRIOR_COUNT) / total
+        mixture[0, c] = weight * np.sqrt(min(max(weight / mixture[0, c], 0.5), 2.0))
         summed += mixture[0, c]
-        heaviest = c if tallies[0, c] > tallies[0, heaviest] else heaviest
-        step = tallies[1, c] / (tallies[2, c] + 1e-300) * tallies[0, c] / (tallies[0, c] + prior)
-        mixture[1, c] = max(mixture[1, c] + step, mixture[1, c] / 10, floor * ratio**c)
+        growth = (count * tallies[1, c] / (tallies[2, c] + 1e-300) + _PRIOR_COUNT) / (count + _PRIOR_COUNT)
+        mixture[1, c] = max(mixture[1, c] * growth, floor)
+        heaviest = c if count > tallies[0, heaviest] else heaviest
     for c in range(components):
         mixture[0, c] /= summed
     for c in range(heaviest + 1, components):
         mixture[1, c] = max(mixture[1, c], mixture[1, c - 1] * ratio)
     for c in range(heaviest - 1, -1, -1):
-        mixture[1, c] = min(mixture[1, c], mixture[1, c + 1] / ratio)
+        mixture[1, c] = max(min(mixture[1, c], mixture[1, c + 1] / ratio), floor)

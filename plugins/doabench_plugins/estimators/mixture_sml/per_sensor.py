@@ -1,0 +1,84 @@
+"""Noise whose variance is drawn anew for each sensor and snapshot."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from doabench_plugins.estimators.mixture_sml import sensor_kernels as kernels
+from doabench_plugins.estimators.mixture_sml.noise_model import (
+    LEAST_VARIANCE,
+    Summary,
+    quantiles,
+    summarise,
+    variance_floor,
+)
+from doabench_plugins.estimators.mixture_sml.update_kernels import update_mixture
+from doabench_plugins.estimators.small_matrices import to_planes
+
+# Each component starts at a multiple of the background variance, or wider if a quantile of the misses calls for it.
+_START_WEIGHTS = np.array([0.08, 0.72, 0.12, 0.05, 0.02, 0.008, 0.002])
+_START_MULTIPLES = np.array([0.4, 0.9, 2.5, 7, 20, 60, 200])
+_START_QUANTILES = np.array([0, 0, 0.8, 0.94, 0.98, 0.995, 1])
+_SPACING = 2.0
+_RESOLUTION = 0.7
+_BLOCK = 256  # snapshots at a time, so that the work stays in cache and the memory small
+_SWEEPS = 2
+_HASTY_SWEEPS = 10
+
+
+class Block(NamedTuple):
+    planes: np.ndarray
+    tau: np.ndarray
+    nu: np.ndarray
+
+
+class PerSensor:
+    """A mixture, and the sites that expectation propagation keeps for it."""
+
+    impulses = "per_sensor"
+
+    def __init__(self, data: np.ndarray, signal: np.ndarray, sources: int) -> None:
+        """`signal` is a rough guess at the data without their noise."""
+        sensors, self._snapshots = data.shape
+        misses = np.abs(data - signal) ** 2
+        marks = quantiles(misses, np.append(_START_QUANTILES, 0.5))
+        background = max(marks[-1] / np.log(2) * sensors / (sensors - sources), LEAST_VARIANCE)
+        self.mixture = np.array([_START_WEIGHTS, np.maximum(background * _START_MULTIPLES, marks[:-1] / 2)])
+        self.draws = data.size
+        precision = 1 / np.maximum(background, misses / 2)
+        self._blocks = []
+        for first in range(0, self._snapshots, _BLOCK):
+            planes, tau = to_planes(data[:, first : first + _BLOCK]), precision[:, first : first + _BLOCK].copy()
+            self._blocks.append(Block(planes, tau, planes * tau))
+        self._sweeps, self._finest = 0, 0.0
+
+    def learn(self, basis: np.ndarray, levels: np.ndarray) -> Summary:
+        sensors = len(basis)
+        for _ in range(_SWEEPS):
+            evidence, tallies = self.sweep(basis, levels)
+            update_mixture(self.mixture, tallies, max(variance_floor(levels, sensors), self._finest), _SPACING)
+        summary = summarise(evidence, *self.gradient(basis, levels), basis, levels)
+        # A variance below the uncertainty of the signal itself cannot be measured, and would collapse onto M sensors.
+        self._finest = _RESOLUTION * summary.variance * len(levels) / sensors
+        return summary
+
+    def sweep(self, basis: np.ndarray, levels: np.ndarray) -> tuple[float, np.ndarray]:
+        """Update every site once: the log-likelihood and the mixture's tallies."""
+        self._sweeps += 1
+        step = min(0.7, 5 / self._sweeps)  # a snapshot that wavers between two explanations settles on their mean
+        hasty = self._sweeps <= _HASTY_SWEEPS
+        evidence, tallies = 0.0, np.zeros((3, self.mixture.shape[1]))
+        for planes, tau, nu in self._blocks:
+            factors, log_determinant = kernels.posterior_factors(basis, levels, tau)
+            moments = kernels.posterior_moments(factors, nu)
+            evidence += kernels.update_sites(planes, moments, self.mixture, step, hasty, tau, nu, tallies)
+            evidence -= log_determinant
+        return evidence, tallies
+
+    def gradient(self, basis: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, float]:
+        """A snapshot's mean gradient in the signal covariance, and the mean squared score of its noise."""
+        gradient, pull = np.zeros((len(basis), len(basis)), complex), 0.0
+        for _, tau, nu in self._blocks:
+            factors, _ = kernels.posterior_factors(basis, levels, tau)
+            pull += kernels.add_gradient(factors, kernels.posterior_moments(factors, nu), tau, nu, gradient)
+        return gradient / self._snapshots, pull / self._snapshots
