@@ -68,8 +68,9 @@ def run(
     command line. `estimators` replaces the experiment's, with names, classes, instances or plain functions of
     (snapshots, problem); a dict gives each a label.
     """
-    overrides = [overrides] if isinstance(overrides, str | Mapping) else list(overrides)
-    if not all(isinstance(text, str) for text in overrides):
+    is_mapping = isinstance(overrides, Mapping)
+    overrides = [overrides] if isinstance(overrides, str) else list(overrides)
+    if is_mapping or not all(isinstance(text, str) for text in overrides):
         raise UserError('overrides must be a list of strings, as ["trials=500", "scenario.snr_db=0,10"].')
     if not isinstance(experiment, str | os.PathLike | Mapping | None):
         raise UserError('The first argument is an experiment. Use run(overrides=["trials=500"], estimators=[Mine]).')

@@ -22,6 +22,14 @@ def read_text(path: Path, max_bytes: int) -> str:
     return "".join(read_lines(path, max_bytes))
 
 
+def is_encoding_guessed(path: Path) -> bool:
+    """Whether the file is in some legacy code page, which is taken to be cp1252."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return _encoding(file) == "cp1252"
+
+
 def read_lines(path: Path, max_bytes: int) -> Iterator[str]:
     """As `read_text`, a line at a time."""
     try:

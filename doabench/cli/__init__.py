@@ -1,6 +1,7 @@
 """The command line. Each command is a module with `configure(parser)` and `execute(arguments) -> exit status`."""
 
 import argparse
+import io
 import os
 import sys
 import warnings
@@ -25,6 +26,8 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show is no reason to stop
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
@@ -51,7 +54,7 @@ def _dispatch(words: list[str]) -> int:
     name, *rest = words
     if name not in COMMANDS:
         raise unknown_name("command", name, COMMANDS)
-    command = import_module(f"doabench.cli.{name}")
+    command = import_module(f"doabench.cli.{'listing' if name == 'list' else name}")
     parser = argparse.ArgumentParser(
         prog=f"doabench {name}", description=command.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

@@ -38,7 +38,7 @@ def execute(arguments: argparse.Namespace) -> int:
     name, overrides = (words[0], words[1:]) if is_named else split_experiment(words)
     overrides += ["debug=true"] if arguments.debug else []
     files = find_experiments(name) if name else []
-    runs = [prepare(file, overrides) for file in files or [None]]
+    runs = [prepare(file, overrides) for file in files] or [prepare(None, overrides)]
     group = Path(str(name)) if len(files) > 1 else None
     output = runs[0].options.output
     with nullcontext(output.expanduser()) if output else new_folder(str(group or runs[0].options.name)) as top:

@@ -112,7 +112,7 @@ def _checked_case(label: str, case: Settings) -> Settings:
     for key in case:
         if key[0] not in _PLUGIN_KEYS:
             raise UserError(
-                f"The case '{label}' sets {'.'.join(key)}. A case can set only array, noise, scenario and estimator keys."
+                f"The case '{label}' sets {'.'.join(key)}. Cases can set only array, noise, scenario and estimator."
             )
     return case
 

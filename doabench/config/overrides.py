@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override, Transformer
+from hydra.core.override_parser.types import Override
 from hydra.errors import HydraException
 
 from doabench.errors import UserError
@@ -54,7 +54,7 @@ def _value_of(override: Override, text: str) -> Any:
         return override.value()
     if not override.is_discrete_sweep() or override.value_type.name.startswith("GLOB"):  # type: ignore[union-attr]
         raise UserError(f"'{text}' does not list its values. Sweep with key=1,2,3 or 'key=range(start,stop,step)'.")
-    values = itertools.islice(override.sweep_iterator(Transformer.encode), MAX_SWEEP_VALUES + 1)
+    values = itertools.islice(override.sweep_iterator(), MAX_SWEEP_VALUES + 1)
     return _checked_sweep(override.key_or_group, [Override._convert_value(value) for value in values])
 
 

@@ -1,13 +1,14 @@
 """Reading a user's YAML without YAML's surprises."""
 
 import re
+import warnings
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from doabench.errors import UserError
-from doabench.text import read_text
+from doabench.errors import DataWarning, UserError
+from doabench.text import is_encoding_guessed, read_text
 
 MAX_BYTES = 2**20
 MAX_VALUES = 100_000
@@ -47,6 +48,9 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise UserError(f"{path} is nested too deeply to be an experiment. Check that it is the right file.") from None
     if not isinstance(content, dict):
         raise UserError(f"{path} is not an experiment: it must hold `key: value` lines, as `trials: 100`.")
+    if is_encoding_guessed(path) and not repr(content).isascii():
+        message = f"{path} is not UTF-8, so its text is read as cp1252. If letters come out wrong, save it as UTF-8."
+        warnings.warn(message, DataWarning, stacklevel=2)
     return content
 
 

@@ -131,6 +131,7 @@ def _local_cluster(workers: int) -> distributed.LocalCluster:
         n_workers=workers,
         threads_per_worker=1,
         processes=False,
+        protocol="tcp://",
         host="127.0.0.1",
         dashboard_address="127.0.0.1:0",
         silence_logs=logging.ERROR,

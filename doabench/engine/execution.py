@@ -54,7 +54,7 @@ def _drive(
     engine: Engine, schedule: Schedule, collector: Collector, store: ChunkStore | None, report: ProgressReport
 ) -> None:
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    in_flight = set()
+    in_flight: set[Any] = set()
     while schedule or in_flight:
         while schedule and len(in_flight) < engine.capacity:
             future = engine.submit(schedule.next_job())

@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -32,7 +33,7 @@ class Schedule:
         self._sizes: dict[tuple[int, frozenset[str]], int] = {}
         for index, finished in enumerate(done):
             edges = [0, *(np.flatnonzero((finished[:, 1:] != finished[:, :-1]).any(axis=0)) + 1), finished.shape[1]]
-            for start, stop in zip(edges, edges[1:], strict=False):
+            for start, stop in pairwise(edges):
                 if labels := tuple(plan.labels[entry] for entry in np.flatnonzero(~finished[:, start])):
                     self._stretches.append(_Stretch(index, labels, int(start), int(stop)))
 

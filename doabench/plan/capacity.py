@@ -50,6 +50,6 @@ def check_sweep(conditions: int, entries: int, trials: int, sources: int, traces
 def _check(needed: int, what: str, remedy: str) -> None:
     if needed > memory_bytes():
         raise UserError(
-            f"{what} needs about {needed / 1e9:,.0f} GB of memory, and this machine has {memory_bytes() / 1e9:,.0f} GB. "
-            + remedy
+            f"{what} needs about {needed / 1e9:,.0f} GB of memory, "
+            f"and this machine has {memory_bytes() / 1e9:,.0f} GB. {remedy}"
         )

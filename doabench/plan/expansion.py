@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import warnings
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ import numpy as np
 from doabench.config.experiment import Experiment, interpolated
 from doabench.config.layers import MODEL_KINDS, Key, Settings
 from doabench.config.overrides import Sweep
-from doabench.errors import UserError
+from doabench.errors import DataWarning, UserError
 from doabench.plan.capacity import check_sweep
 from doabench.plan.entries import Entry, entries_of, value_label
 from doabench.plan.resolved import resolved_config
@@ -41,7 +42,8 @@ def make_plan(experiment: Experiment, registry: Registry, objects: Mapping[str, 
         for point in itertools.product(*(axis.settings for axis in axes))
     ]
     expander = _Expander(experiment, registry, entries, points)
-    conditions, facts, places = [], [], {}
+    conditions, facts = [], []
+    places: dict[tuple[str, ...], str] = {}
     for point, values in zip(points, itertools.product(*coordinates.values()), strict=True):
         place = ", ".join(f"{name}={value}" for name, value in zip(coordinates, values, strict=True))
         condition, fact = expander.expand(point)
@@ -55,6 +57,8 @@ def make_plan(experiment: Experiment, registry: Registry, objects: Mapping[str, 
         conditions.append(condition)
         facts.append(fact)
     check_sweep(count, len(entries), options.trials, max(fact.sources for fact in facts), options.traces)
+    for axis in axes:
+        _warn_of_forgotten_brackets(axis, conditions[0], registry)
     config = resolved_config(experiment, entries, conditions)
     return Plan(coordinates, conditions, facts, np.arange(options.trials), options.seed, options.traces, config)
 
@@ -67,7 +71,7 @@ class _Expander:
             (kind, name)
             for point in points
             for kind in MODEL_KINDS
-            for name in registry.get(kind, point.get((kind,), experiment.settings[kind,])).defaults
+            for name in registry.get(kind, (experiment.settings | point)[kind,]).defaults
         }
         self._in_cases = {key for case in experiment.cases.values() for key in case} - set(experiment.settings)
 
@@ -119,6 +123,19 @@ def _axes(experiment: Experiment) -> list[_Axis]:
             if key[0] != "estimator":
                 axes.append(_Axis(key, _coordinates(value.values), [{key: item} for item in value.values]))
     return axes
+
+
+def _warn_of_forgotten_brackets(axis: _Axis, condition: Condition, registry: Registry) -> None:
+    """doa_deg=60,100 is a sweep of one source, and gives a plausible table to someone who meant two sources."""
+    if len(axis.key) == 2 and not isinstance(axis.coordinates[0], str):
+        kind, name = axis.key
+        if isinstance(registry.get(kind, getattr(condition, kind).code.name).defaults.get(name), tuple | list):
+            warnings.warn(
+                f"{kind}.{name} is swept, one value to a condition. "
+                f"For all the values at once, write {kind}.{name}={value_label(axis.coordinates)}.",
+                DataWarning,
+                stacklevel=2,
+            )
 
 
 def _coordinates(values: tuple[Any, ...]) -> list[Any]:

@@ -15,6 +15,10 @@ from doabench.registry.values import Mismatch, coerce, expected, plain
 _REQUIRED_METHOD = {"estimator": "estimate", "noise": "sample", "scenario": "simulate", "array": "build"}
 KINDS = tuple(_REQUIRED_METHOD)
 _UNSET = inspect.Parameter.empty
+_SWEEP_HINT = (
+    " Write a number unquoted and with a decimal point."
+    " A sweep is 0,10,20 or range(0,21,10), as an override or under `sweep:` in a file."
+)
 
 
 @dataclass(frozen=True)
@@ -102,9 +106,10 @@ class Plugin:
     def _default(self, field: dataclasses.Field[Any]) -> Any:
         if not isinstance(self.factory, type):
             return getattr(self.factory, field.name)
-        if field.default_factory is not dataclasses.MISSING:
+        # Not `is MISSING`: a class that was sent to a worker by value has its own copy of that marker.
+        if callable(field.default_factory):
             return field.default_factory()
-        return _UNSET if field.default is dataclasses.MISSING else field.default
+        return _UNSET if isinstance(field.default, type(dataclasses.MISSING)) else field.default
 
     @functools.cached_property
     def _annotations(self) -> dict[str, Any]:
@@ -124,6 +129,8 @@ class Plugin:
         try:
             return coerce(value, annotation)
         except Mismatch:
+            meant_as_sweep = annotation in (int, float) and isinstance(value, list | str)
             raise UserError(
                 f"'{name}' of the {self.kind} {self.name} must be {expected(annotation)}; got {plain(value)!r}."
+                + (_SWEEP_HINT if meant_as_sweep else "")
             ) from None

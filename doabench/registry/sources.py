@@ -10,6 +10,7 @@ from functools import lru_cache
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 
+from doabench.errors import UserError
 from doabench.registry.by_path import helpers_loaded_by, is_library, module_name
 from doabench.registry.by_value import pickled
 from doabench.registry.plugin import Plugin
@@ -43,7 +44,9 @@ def sources_of(plugin: Plugin) -> Sources:
         return sources
     roots = _defining_modules(plugin)
     if plugin.path:
-        return module_sources([*roots, module_name(plugin.path), *helpers_loaded_by(plugin.path)])
+        sources = module_sources([*roots, module_name(plugin.path), *helpers_loaded_by(plugin.path)])
+        _refuse_hidden_helpers(plugin.path, sources)
+        return sources
     return module_sources(roots, package=str(plugin.entry_point).partition(":")[0].partition(".")[0])
 
 
@@ -68,6 +71,15 @@ def module_sources(modules: Iterable[str], package: str | None = None) -> Source
             parent = name if file.name == "__init__.py" else name.rpartition(".")[0]
             waiting.extend(_imports(file.read_bytes(), parent))
     return sources
+
+
+def _refuse_hidden_helpers(path: Path, sources: Sources) -> None:
+    """Python has one module of each name, so a plugin could silently get another plugin's `utils`."""
+    for name in {module.partition(".")[0] for module in (*sources.files, *sources.libraries)}:
+        found = _file_of(name)
+        for own in (path.with_name(f"{name}.py"), path.parent / name / "__init__.py"):
+            if found and own != path and own.is_file() and not own.samefile(found):
+                raise UserError(f"{path.name} imports {name}, but would get {found} in place of {own}. Rename one.")
 
 
 def _defining_modules(plugin: Plugin) -> list[str]:

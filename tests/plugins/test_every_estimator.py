@@ -1,0 +1,57 @@
+"""What holds for every registered estimator, on every array that it supports."""
+
+import numpy as np
+import pytest
+
+import doabench
+from doabench.registry import Registry
+
+REGISTRY = Registry.load()
+UNEVEN_LINE = [[0, 0], [-0.4, 0], [-0.9, 0], [-1.7, 0], [-2.1, 0], [-3.2, 0]]
+SCATTERED = [[0, 0], [0.45, 0.1], [0.1, 0.5], [-0.4, 0.3], [0.7, 0.65], [-0.2, -0.5], [0.5, -0.45]]
+SCENES = {
+    "ula": ("ula", {"sensors": 8}, [41.37, 78.91, 133.23]),
+    "small ula": ("ula", {"sensors": 3}, [63.71, 121.13]),
+    "uca": ("uca", {"sensors": 8}, [23.37, 151.19, 248.83]),
+    "small uca": ("uca", {"sensors": 5}, [71.43, 359.31]),
+    "nested": ("nested", {}, [41.37, 78.91, 133.23]),
+    "coprime": ("coprime", {}, [41.37, 78.91, 133.23]),
+    "uneven line": ("custom", {"positions": UNEVEN_LINE}, [52.19, 117.77]),
+    "scattered": ("custom", {"positions": SCATTERED}, [33.61, 197.29, 281.47]),
+}
+
+
+def snapshots_at_60_db(array, doa_deg, seed):
+    rng = np.random.default_rng(seed)
+    waveforms, noise = (rng.normal(size=(rows, 400, 2)) @ [1, 1j] for rows in (len(doa_deg), array.sensors))
+    return 1000 * array.steering(doa_deg) @ waveforms + noise
+
+
+def test_every_built_in_plugin_loads():
+    assert REGISTRY.problems == []
+
+
+@pytest.mark.parametrize("scene", SCENES)
+@pytest.mark.parametrize("name", REGISTRY.names("estimator"))
+def test_at_60_db_every_estimator_is_within_a_fiftieth_of_a_degree(name, scene):
+    layout, parameters, doa_deg = SCENES[scene]
+    doa_deg = doa_deg[:1] if name == "bartlett" else doa_deg
+    array = REGISTRY.get("array", layout).build(parameters).build()
+    estimator = REGISTRY.get("estimator", name).build({})
+    if hasattr(estimator, "unsupported") and estimator.unsupported(doabench.Problem(array, len(doa_deg))):
+        assert layout != "ula"
+        with pytest.raises(doabench.UserError, match="uniform"):
+            doabench.estimate(snapshots_at_60_db(array, doa_deg, 0), len(doa_deg), name, array=array)
+        return
+    for seed in range(3):
+        found = doabench.estimate(snapshots_at_60_db(array, doa_deg, seed), len(doa_deg), name, array=array)
+        np.testing.assert_allclose(found.doa_deg, doa_deg, atol=0.02, rtol=0)
+
+
+@pytest.mark.parametrize("name", REGISTRY.names("estimator"))
+@pytest.mark.parametrize(("spacing", "doa_deg"), [(0.5, 0.0), (0.5, 180.0), (0.25, 0.0), (0.25, 180.0), (0.25, 71.3)])
+def test_endfire_and_quarter_wavelength_spacing_give_an_answer(name, spacing, doa_deg):
+    array = doabench.ULA(6, spacing)
+    found = doabench.estimate(snapshots_at_60_db(array, [doa_deg], 1), 1, name, array=array).doa_deg
+    # At half a wavelength the two ends share one steering vector, so that is what is compared.
+    np.testing.assert_allclose(array.steering(found[0]), array.steering(doa_deg), atol=2e-3)
