@@ -4,14 +4,24 @@
 Loops over that axis vectorise.
 """
 
+import math
+
 import numpy as np
 
 from doabench_plugins.compiled import kernel
 
 
+def aligned_empty(*shape: int) -> np.ndarray:
+    """An array that starts on a cache line. A vector load that straddles two lines costs twice as much."""
+    size = math.prod(shape)
+    buffer = np.empty(size + 7)
+    skip = -buffer.ctypes.data % 64 // 8
+    return buffer[skip : skip + size].reshape(shape)
+
+
 def to_planes(values: np.ndarray) -> np.ndarray:
     """A fresh, contiguous copy of a complex array as planes."""
-    planes = np.empty((2, *values.shape))
+    planes = aligned_empty(2, *values.shape)
     planes[0], planes[1] = values.real, values.imag
     return planes
 
@@ -69,10 +79,15 @@ def whitener(matrix: np.ndarray, floor: float) -> np.ndarray:
 def weighted_scatter(planes: np.ndarray, weights: np.ndarray, result: np.ndarray) -> None:
     """result = sum_t weights[t] x_t x_t^H, for the planes of x (2 x sensors x snapshots)."""
     for n in range(planes.shape[1]):
-        for k in range(n + 1):
-            real = imag = 0.0
+        for j in range(0, n + 1, 2):  # two entries a pass share their loads
+            k = min(j + 1, n)
+            j_real = j_imag = k_real = k_imag = 0.0
             for t in range(planes.shape[2]):
-                real += weights[t] * (planes[0, n, t] * planes[0, k, t] + planes[1, n, t] * planes[1, k, t])
-                imag += weights[t] * (planes[1, n, t] * planes[0, k, t] - planes[0, n, t] * planes[1, k, t])
-            result[n, k] = complex(real, imag)
-            result[k, n] = complex(real, -imag)
+                real, imag = weights[t] * planes[0, n, t], weights[t] * planes[1, n, t]
+                j_real += real * planes[0, j, t] + imag * planes[1, j, t]
+                j_imag += imag * planes[0, j, t] - real * planes[1, j, t]
+                k_real += real * planes[0, k, t] + imag * planes[1, k, t]
+                k_imag += imag * planes[0, k, t] - real * planes[1, k, t]
+            result[n, j], result[j, n] = complex(j_real, j_imag), complex(j_real, -j_imag)
+            result[n, k], result[k, n] = complex(k_real, k_imag), complex(k_real, -k_imag)
+        result[n, n] = result[n, n].real

@@ -6,7 +6,8 @@ import numpy as np
 
 from doabench import Estimate, EstimationError, Problem, Trace
 from doabench_plugins.estimators.em import start
-from doabench_plugins.estimators.em.kernels import Settings, State, iterate
+from doabench_plugins.estimators.em.kernels import iterate
+from doabench_plugins.estimators.em.state import Settings, State, workspace
 from doabench_plugins.estimators.manifold import Manifold, manifold_of, sector_limits, to_coordinates, to_degrees
 from doabench_plugins.estimators.scaling import normalised
 from doabench_plugins.estimators.small_matrices import to_planes
@@ -34,7 +35,8 @@ def fit(method: "MixtureEM", snapshots: np.ndarray, problem: Problem) -> Estimat
         least_variance=start.LEAST_VARIANCE,
     )
     history = np.empty((method.iterations, problem.sources + 2 * len(state.weights) + 1))
-    iterations, last_turn = iterate(to_planes(data), _walkable(manifold, problem), state, settings, history)
+    work = workspace(len(data), problem.sources, method.components, data.shape[1])
+    iterations, last_turn = iterate(to_planes(data), _walkable(manifold, problem), state, settings, work, history)
     trace = _trace(history[:iterations], problem, scale, data.size)
     return Estimate(
         trace.doa_deg[-1].copy(),

@@ -1,59 +1,26 @@
 """The iteration of SAGE and AECM. Equation numbers are those of Gong and Lyu. Signals are planes."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from doabench_plugins.compiled import kernel
 from doabench_plugins.estimators.em.noise_kernels import expectation, log_likelihood, update_noise
-from doabench_plugins.estimators.em.waveform_kernels import add_scaled, subtract_sources, update_waveforms
+from doabench_plugins.estimators.em.state import Settings, State, Workspace
+from doabench_plugins.estimators.em.waveform_kernels import add_product, sum_rows, update_waveforms
 from doabench_plugins.estimators.manifold import Manifold
 from doabench_plugins.estimators.manifold_kernels import climb, form_of, on_grid, steering
-from doabench_plugins.estimators.small_matrices import weighted_scatter
-
-
-class State(NamedTuple):
-    """The paper's Phi, updated in place."""
-
-    coordinates: np.ndarray
-    waveforms: np.ndarray
-    weights: np.ndarray
-    variances: np.ndarray
-
-
-class Settings(NamedTuple):
-    one_by_one: bool
-    """True for AECM, which takes an E-step before each source; SAGE shares one among them."""
-    global_search: bool
-    step: float
-    tolerance: float
-    stop_radians: float
-    least_variance: float
+from doabench_plugins.estimators.small_matrices import adjoint, weighted_scatter
 
 
 @kernel
-def _weighted_share(
-    residual: np.ndarray,
-    share: float,
-    precision: np.ndarray,
-    vectors: np.ndarray,
-    waveforms: np.ndarray,
-    m: int,
-    weighted: np.ndarray,
-) -> np.ndarray:
-    """weighted = H(t) (a_m s_m(t) + share * residual), from (14) or (36). Returns 1 / chi(t)."""
-    chi = np.zeros(residual.shape[2])
+def _weighted_share(share: float, vectors: np.ndarray, waveforms: np.ndarray, m: int, work: Workspace) -> None:
+    """work.weighted = H(t) (a_m s_m(t) + share * residual), from (14) or (36)."""
+    residual, precision, weighted = work.residual, work.precision, work.weighted
     for n in range(len(vectors)):
         a = vectors[n, m]
-        for t in range(len(chi)):
-            real, imag = waveforms[0, m, t], waveforms[1, m, t]
-            weighted[0, n, t] = precision[n, t] * (a.real * real - a.imag * imag + share * residual[0, n, t])
-            weighted[1, n, t] = precision[n, t] * (a.real * imag + a.imag * real + share * residual[1, n, t])
-        for t in range(len(chi)):
-            chi[t] += precision[n, t]
-    for t in range(len(chi)):
-        chi[t] = 1 / chi[t]
-    return chi
+        for t in range(residual.shape[2]):
+            own, weight = a * complex(waveforms[0, m, t], waveforms[1, m, t]), precision[n, t]
+            real, imag = own.real + share * residual[0, n, t], own.imag + share * residual[1, n, t]
+            weighted[0, n, t], weighted[1, n, t] = weight * real, weight * imag
 
 
 @kernel
@@ -74,15 +41,12 @@ def _best_angle(scatter: np.ndarray, manifold: Manifold, start: float, settings:
 
 
 @kernel
-def _beamform(weighted: np.ndarray, over_chi: np.ndarray, vectors: np.ndarray, m: int, waveforms: np.ndarray) -> None:
+def _beamform(over_chi: np.ndarray, vectors: np.ndarray, waveforms: np.ndarray, m: int, work: Workspace) -> None:
     """Source m's waveform at its new angle, (18b) or (39b)."""
+    beams = work.beams
+    add_product(None, 1.0, adjoint(vectors)[m : m + 1], work.weighted, beams)
     for t in range(len(over_chi)):
-        waveforms[0, m, t] = waveforms[1, m, t] = 0.0
-    for n in range(len(vectors)):
-        add_scaled(waveforms, m, vectors[n, m].conjugate(), weighted, n)
-    for t in range(len(over_chi)):
-        waveforms[0, m, t] *= over_chi[t]
-        waveforms[1, m, t] *= over_chi[t]
+        waveforms[0, m, t], waveforms[1, m, t] = beams[0, 0, t] * over_chi[t], beams[1, 0, t] * over_chi[t]
 
 
 @kernel
@@ -94,39 +58,41 @@ def _turn(before: float, after: float, planar: bool) -> float:
 
 @kernel
 def iterate(
-    data: np.ndarray, manifold: Manifold, state: State, settings: Settings, history: np.ndarray
+    data: np.ndarray, manifold: Manifold, state: State, settings: Settings, work: Workspace, history: np.ndarray
 ) -> tuple[int, float]:
     """Algorithms 1 and 3. Returns the number of iterations, and the largest turn of an angle in the last.
 
     Each iteration fills a row of `history`: coordinates, weights, variances, log-likelihood.
     """
     coordinates, waveforms, weights, variances = state
-    sensors, snapshots = data.shape[1:]
     sources, components = len(coordinates), len(weights)
-    residual, weighted, precision = np.empty(data.shape), np.empty(data.shape), np.empty((sensors, snapshots))
-    odds, scatter = np.empty((components, precision.size)), np.empty((sensors, sensors), np.complex128)
-    samples, precisions = residual.reshape((2, precision.size)), precision.reshape((precision.size,))  # flat views
+    samples, odds, precisions, over_chi = work.flat_residual, work.odds, work.flat_precision, work.over_chi
+    scatter = np.empty(manifold.baseline_index.shape, np.complex128)
     share = 1.0 if settings.one_by_one else 1 / sources
 
     vectors = steering(manifold.positions, manifold.planar, coordinates)
-    subtract_sources(data, vectors, waveforms, residual)
+    add_product(data, -1.0, vectors, waveforms, work.residual)
     expectation(samples, weights, variances, odds, precisions)
     turn = 0.0
     for iteration in range(len(history)):
         turn = 0.0
         for m in range(sources):
-            over_chi = _weighted_share(residual, share, precision, vectors, waveforms, m, weighted)
-            weighted_scatter(weighted, over_chi, scatter)
+            if settings.one_by_one or m == 0:
+                sum_rows(work.precision, over_chi)
+                for t in range(len(over_chi)):
+                    over_chi[t] = 1 / over_chi[t]
+            _weighted_share(share, vectors, waveforms, m, work)
+            weighted_scatter(work.weighted, over_chi, scatter)
             before, coordinates[m] = coordinates[m], _best_angle(scatter, manifold, coordinates[m], settings)
             turn = max(turn, _turn(before, coordinates[m], manifold.planar))
             vectors = steering(manifold.positions, manifold.planar, coordinates)
-            _beamform(weighted, over_chi, vectors, m, waveforms)
+            _beamform(over_chi, vectors, waveforms, m, work)
             if settings.one_by_one or m == sources - 1:
-                subtract_sources(data, vectors, waveforms, residual)
+                add_product(data, -1.0, vectors, waveforms, work.residual)
                 expectation(samples, weights, variances, odds, precisions)
 
-        update_waveforms(residual, precision, vectors, waveforms)
-        subtract_sources(data, vectors, waveforms, residual)
+        update_waveforms(vectors, waveforms, work)
+        add_product(data, -1.0, vectors, waveforms, work.residual)
         expectation(samples, weights, variances, odds, precisions)
 
         update_noise(samples, weights, variances, odds, settings.least_variance)

@@ -3,53 +3,79 @@
 import numpy as np
 
 from doabench_plugins.compiled import kernel
+from doabench_plugins.estimators.em.state import Workspace
+from doabench_plugins.estimators.small_matrices import adjoint
 
 _LEAST_PIVOT = 1e-10  # of the diagonal entry
 
 
 @kernel
-def add_scaled(target: np.ndarray, row: int, factor: complex, source: np.ndarray, source_row: int) -> None:
-    """target[row] += factor * source[source_row]."""
-    for t in range(target.shape[2]):
-        real, imag = source[0, source_row, t], source[1, source_row, t]
-        target[0, row, t] += factor.real * real - factor.imag * imag
-        target[1, row, t] += factor.real * imag + factor.imag * real
+def add_product(start: np.ndarray | None, sign: float, matrix: np.ndarray, planes: np.ndarray, result: np.ndarray) -> None:
+    """result = start + sign * matrix @ planes. Taking two terms a pass halves the traffic to memory."""
+    rows, columns = matrix.shape
+    for i in range(rows):
+        for j in range(0, columns, 2):
+            k = min(j + 1, columns - 1)
+            f, g = sign * matrix[i, j], sign * matrix[i, k] if k > j else 0j
+            for t in range(planes.shape[2]):
+                total = f * complex(planes[0, j, t], planes[1, j, t]) + g * complex(planes[0, k, t], planes[1, k, t])
+                if j > 0:
+                    total += complex(result[0, i, t], result[1, i, t])
+                elif start is not None:
+                    total += complex(start[0, i, t], start[1, i, t])
+                result[0, i, t], result[1, i, t] = total.real, total.imag
 
 
 @kernel
-def subtract_sources(data: np.ndarray, vectors: np.ndarray, waveforms: np.ndarray, residual: np.ndarray) -> None:
-    """residual = Y - A S."""
-    for n in range(data.shape[1]):
-        for t in range(data.shape[2]):
-            residual[0, n, t], residual[1, n, t] = data[0, n, t], data[1, n, t]
-        for m in range(vectors.shape[1]):
-            add_scaled(residual, n, -vectors[n, m], waveforms, m)
+def sum_rows(matrix: np.ndarray, result: np.ndarray) -> None:
+    for t in range(len(result)):
+        result[t] = matrix[0, t] + matrix[1, t]
+    for n in range(2, len(matrix)):
+        for t in range(len(result)):
+            result[t] += matrix[n, t]
 
 
 @kernel
-def update_waveforms(residual: np.ndarray, precision: np.ndarray, vectors: np.ndarray, waveforms: np.ndarray) -> None:
+def update_waveforms(vectors: np.ndarray, waveforms: np.ndarray, work: Workspace) -> None:
     """Equation (23) of Gong and Lyu, as a correction: s(t) += (A^H D(t) A)^-1 A^H D(t) r(t).
 
     Where the matrix is singular its pivots are raised. That shortens the correction, which still lowers (22).
+    The residual is used up.
     """
-    sources, snapshots = waveforms.shape[1:]
-    gram = np.zeros((2, sources, sources, snapshots))  # the upper triangle
-    right = np.zeros((2, sources, snapshots))
+    residual, precision, right = work.residual, work.precision, work.beams
     for n in range(len(vectors)):
-        for m in range(sources):
-            a = vectors[n, m].conjugate()
-            for t in range(snapshots):
-                right[0, m, t] += precision[n, t] * (a.real * residual[0, n, t] - a.imag * residual[1, n, t])
-                right[1, m, t] += precision[n, t] * (a.real * residual[1, n, t] + a.imag * residual[0, n, t])
-            for k in range(m, sources):
-                pair = a * vectors[n, k]
-                for t in range(snapshots):
-                    gram[0, m, k, t] += pair.real * precision[n, t]
-                    gram[1, m, k, t] += pair.imag * precision[n, t]
-    _eliminate(gram, right)
-    _substitute(gram, right)
+        for t in range(residual.shape[2]):
+            residual[0, n, t] *= precision[n, t]
+            residual[1, n, t] *= precision[n, t]
+    add_product(None, 1.0, adjoint(vectors), residual, right)
+    _fill_gram(precision, vectors, work.gram)
+    _eliminate(work.gram, right)
+    _substitute(work.gram, right)
+    for m in range(vectors.shape[1]):
+        for t in range(residual.shape[2]):
+            waveforms[0, m, t] += right[0, m, t]
+            waveforms[1, m, t] += right[1, m, t]
+
+
+@kernel
+def _fill_gram(precision: np.ndarray, vectors: np.ndarray, gram: np.ndarray) -> None:
+    """The upper triangle of A^H D(t) A. Every diagonal entry is the trace of D(t)."""
+    sensors, sources = vectors.shape
+    sum_rows(precision, gram[0, 0, 0])
     for m in range(sources):
-        add_scaled(waveforms, m, 1 + 0j, right, m)
+        for t in range(precision.shape[1] if m > 0 else 0):
+            gram[0, m, m, t], gram[1, m, m, t] = gram[0, 0, 0, t], 0.0
+        for k in range(m + 1, sources):
+            for n in range(0, sensors, 2):
+                other = min(n + 1, sensors - 1)
+                f = vectors[n, m].conjugate() * vectors[n, k]
+                g = vectors[other, m].conjugate() * vectors[other, k] if other > n else 0j
+                for t in range(precision.shape[1]):
+                    real, imag = (gram[0, m, k, t], gram[1, m, k, t]) if n > 0 else (0.0, 0.0)
+                    gram[0, m, k, t], gram[1, m, k, t] = (
+                        real + f.real * precision[n, t] + g.real * precision[other, t],
+                        imag + f.imag * precision[n, t] + g.imag * precision[other, t],
+                    )
 
 
 @kernel
@@ -63,20 +89,15 @@ def _eliminate(gram: np.ndarray, right: np.ndarray) -> None:
         for t in range(snapshots):
             gram[0, m, m, t] = 1 / max(gram[0, m, m, t], least[t])
         for j in range(m + 1, sources):
-            _subtract_product(right[0, j], right[1, j], gram, m, j, right[0, m], right[1, m])
+            for t in range(snapshots):
+                term = complex(gram[0, m, j, t], -gram[1, m, j, t]) * gram[0, m, m, t] * complex(right[0, m, t], right[1, m, t])
+                right[0, j, t] -= term.real
+                right[1, j, t] -= term.imag
             for k in range(j, sources):
-                _subtract_product(gram[0, j, k], gram[1, j, k], gram, m, j, gram[0, m, k], gram[1, m, k])
-
-
-@kernel
-def _subtract_product(
-    real: np.ndarray, imag: np.ndarray, gram: np.ndarray, m: int, j: int, by_real: np.ndarray, by_imag: np.ndarray
-) -> None:
-    """(real, imag) -= conj(gram[m, j]) / pivot m * by."""
-    for t in range(len(real)):
-        x, y = gram[0, m, j, t] * gram[0, m, m, t], gram[1, m, j, t] * gram[0, m, m, t]
-        real[t] -= x * by_real[t] + y * by_imag[t]
-        imag[t] -= x * by_imag[t] - y * by_real[t]
+                for t in range(snapshots):
+                    term = complex(gram[0, m, j, t], -gram[1, m, j, t]) * gram[0, m, m, t] * complex(gram[0, m, k, t], gram[1, m, k, t])
+                    gram[0, j, k, t] -= term.real
+                    gram[1, j, k, t] -= term.imag
 
 
 @kernel
