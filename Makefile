@@ -18,6 +18,11 @@ benchmarks: .venv/installed-dev
 	$(BIN)/python -m pip install --quiet doa-py
 	$(BIN)/python -m benchmarks $(ARGS)
 
+leaderboards: .venv/installed
+	$(BIN)/doabench run suites output=runs/leaderboards/suites
+	if [ -d ../shared/data/ula32 ]; then $(BIN)/doabench run measured/ula32 output=runs/leaderboards/ula32; fi
+	$(BIN)/doabench publish runs/leaderboards --to leaderboards --replace
+
 verify: .venv/installed
 	$(BIN)/doabench verify leaderboards $(ARGS)
 

@@ -36,7 +36,7 @@ def measurements() -> dict[str, str]:
         "Time for 4x the snapshots, `aecm`, 1000 to 4000": _growth(
             *(_sweep(Size(6, PAPER.doa_deg, snapshots), 1000, ["aecm"]) for snapshots in (4000, 1000))
         ),
-        "Peak memory of `doabench run`, all processes, a million trials of `root_music` (target: under 1 GB)": _memory(),
+        "Peak memory, all processes, a million trials of `root_music` (target: under 1 GB)": _memory(),
     }
 
 

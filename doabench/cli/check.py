@@ -39,7 +39,7 @@ def execute(arguments: argparse.Namespace) -> int:
             raise UserError(f"There is no Python file {path}. Give a plugin's .py file, or an installed plugin's name.")
         registry = Registry.load([path])
         if problems := registry.problems[len(Registry.load().problems) :]:
-            return _report(str(path), [Finding("Loads", Outcome.FAILED, problems[0], registry._errors[-1])], arguments)
+            return _report(str(path), [Finding("Loads", Outcome.FAILED, problems[0], registry.errors[-1])], arguments)
         plugins = _in_file(registry, path, kinds)
     else:
         registry = Registry.load()

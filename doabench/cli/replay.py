@@ -25,6 +25,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
     from doabench.config.overrides import parse_override
     from doabench.files import atomic_path
+    from doabench.matching import match
     from doabench.replaying import replay
 
     coordinates = {key.rpartition(".")[2]: value for key, value in map(parse_override, arguments.coordinates)}
@@ -41,8 +42,11 @@ def execute(arguments: argparse.Namespace) -> int:
         return 0
     print(f"recorded: {trial.reason or trial.recorded_deg.round(4).tolist()}", flush=True)
     try:
-        print(f"replayed: {np.round(trial.estimate().doa_deg, 4).tolist()}")
+        answer = np.ravel(trial.estimate().doa_deg)
     except Exception:
         traceback.print_exc()
         return 1
+    if answer.shape == trial.doa_deg.shape and answer.dtype.kind in "fiu":
+        answer = answer[match(answer[None], trial.doa_deg[None], trial.problem.array.axis_deg is None)[0]].round(4)
+    print(f"replayed: {answer.tolist()}")
     return 0

@@ -29,7 +29,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from doabench.config.catalog import find_experiments
     from doabench.dataset import Status
     from doabench.report import print_table
-    from doabench.results.folder import CHUNKS, RUNS, check_replaceable, new_folder
+    from doabench.results.folder import CHUNKS, SHARED_CHUNKS, check_replaceable, new_folder
     from doabench.runner import prepare, split_experiment
     from doabench.score import leaderboard
 
@@ -46,7 +46,7 @@ def execute(arguments: argparse.Namespace) -> int:
         for run, folder in zip(runs, folders, strict=True):
             check_replaceable(folder, run.plan)
         for run, folder in zip(runs, folders, strict=True):
-            dataset = run.compute(folder, folder / CHUNKS if output else RUNS / CHUNKS, progress=True)
+            dataset = run.compute(folder, folder / CHUNKS if output else SHARED_CHUNKS, progress=True)
             print_table(dataset, leaderboard(dataset))
             if not arguments.debug and (dataset["status"] == Status.FAILED).any():
                 print("Some trials failed: --debug shows where, and `doabench replay` repeats one.", file=sys.stderr)

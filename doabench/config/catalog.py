@@ -28,6 +28,8 @@ def built_in_experiments() -> list[ExperimentFile]:
 def find_experiments(name: str | os.PathLike[str]) -> list[ExperimentFile]:
     """A user's file, one built-in experiment, or all those of a group such as `paper`."""
     path, built_ins = Path(name).expanduser(), built_in_experiments()
+    if path.suffix == ".py":
+        raise UserError(f"{name} is a plugin, not an experiment. Load it with plugins=[{name}].")
     if path.suffix.lower() not in (".yaml", ".yml"):
         wanted = path.as_posix()
         if found := [file for file in built_ins if wanted == file.name or file.name.startswith(f"{wanted}/")]:

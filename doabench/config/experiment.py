@@ -26,6 +26,8 @@ class Experiment:
     """The folder of the file that set each key."""
     configured: set[str] = field(default_factory=set)
     """Labels given parameters since the estimators were last chosen, which therefore must be among them."""
+    adds_own_estimators: bool = False
+    """Whether plugin files were given after the estimators were last chosen, so that theirs join the run."""
     options: Options = field(init=False)
 
     def locate(self, key: Key, path: Path) -> Path:
@@ -41,6 +43,9 @@ class Experiment:
                 raise _unknown_key(key)
         if ("estimators",) in layer.settings:
             self.configured.clear()
+            self.adds_own_estimators = False
+        elif ("plugins",) in layer.settings:
+            self.adds_own_estimators = True
         for settings in (self.settings, *self.cases.values()):
             _drop_replaced(settings, layer.settings)
         self.settings |= {key: value for key, value in layer.settings.items() if value is not REMOVE}

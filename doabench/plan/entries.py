@@ -60,4 +60,6 @@ def _chosen(experiment: Experiment, registry: Registry) -> list[str]:
     if not listed:
         raise UserError("No estimators are chosen. Name some, as estimators=[aecm,lp_music], or use estimators=all.")
     others = [name for name in registry.names("estimator") if name not in listed]
-    return [key for name in listed for key in (others if name == "all" else [name])]
+    chosen = [key for name in listed for key in (others if name == "all" else [name])]
+    own = [name for name in others if registry.get("estimator", name).path and name not in chosen]
+    return chosen + own if experiment.adds_own_estimators else chosen

@@ -19,8 +19,9 @@ from doabench.registry.plugin import KINDS, Plugin
 class Registry:
     problems: list[str] = field(default_factory=list)
     """One message for each plugin that did not load."""
+    errors: list[BaseException] = field(default_factory=list)
+    """The exceptions behind them, for their tracebacks."""
     _plugins: dict[str, dict[str, Plugin]] = field(default_factory=lambda: {kind: {} for kind in KINDS})
-    _errors: list[BaseException] = field(default_factory=list)
 
     @classmethod
     def load(cls, paths: Iterable[str | os.PathLike[str]] = ()) -> "Registry":
@@ -57,8 +58,9 @@ class Registry:
     def get(self, kind: str, name: str) -> Plugin:
         if isinstance(name, str) and name in self._plugins[kind]:
             return self._plugins[kind][name]
-        error = UserError(" ".join([str(unknown_name(kind, name, self._plugins[kind])), *self.problems]))
-        raise error from (self._errors[-1] if self._errors else None)
+        hints = self.problems or ["For one of your own, install its package or give its file: plugins=[./mine.py]."]
+        error = UserError(" ".join([str(unknown_name(kind, name, self._plugins[kind])), *hints]))
+        raise error from (self.errors[-1] if self.errors else None)
 
     def _add_hooks(self, module: object, **provenance: Any) -> None:
         manager = pluggy.PluginManager(hooks.PROJECT)
@@ -87,7 +89,7 @@ class Registry:
             self.problems.append(f"{message} It is left out until it has another name.")
 
     def _report(self, what: str, error: BaseException) -> None:
-        self._errors.append(error)
+        self.errors.append(error)
         self.problems.append(f"The plugin {what} did not load: {describe(error).rstrip('.')}.")
 
 

@@ -20,6 +20,7 @@ from doabench.plan.specs import Plan
 
 RUNS = Path("runs")
 CHUNKS = "chunks"
+SHARED_CHUNKS = RUNS / ".chunks"  # hidden, so that runs/* names only runs
 _LOCK = ".doabench-run"
 _CONFIG = "config.yaml"
 _PREVIOUS = "previous"

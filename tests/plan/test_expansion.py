@@ -69,7 +69,15 @@ def test_the_data_key_follows_the_settings_and_not_their_spelling():
 def test_angles_without_brackets_are_a_sweep_and_say_so():
     with pytest.warns(DataWarning, match=r"doa_deg=\[60,100\]"):
         assert [facts.sources for facts in plan_of("scenario.doa_deg=60,100").facts] == [1, 1]
-    assert plan_of("scenario.doa_deg=[60,100],[60,70]").coordinates == {"doa_deg": ["[60,100]", "[60,70]"]}
+    # The variable doa_deg has the short name.
+    assert plan_of("scenario.doa_deg=[60,100],[60,70]").coordinates == {"scenario_doa_deg": ["[60,100]", "[60,70]"]}
+
+
+def test_a_files_estimators_join_the_run_unless_the_estimators_are_named(tmp_path):
+    plugins = f"plugins=[{write_plugin(tmp_path / 'mine.py', '', 'echo')}]"
+    assert plan_of(plugins).labels == [*plan_of().labels, "echo"]
+    assert plan_of(plugins, experiment={"estimators": "all"}).labels.count("echo") == 1
+    assert plan_of(plugins, "estimators=[music]").labels == ["music"]
 
 
 def test_wide_spacing_warns_of_aliasing_unless_the_sector_rules_it_out():
