@@ -7,7 +7,7 @@ from benchmarks.timing import Comparison, Size, side_by_side
 from doabench_plugins.estimators.em import AECM, SAGE, MixtureEM
 from tests.plugins.estimators.em_twin import literal_em
 
-TRIALS = 4
+SNAPSHOTS_A_ROUND = 3200
 PAPER_SETTINGS = {
     "stop_deg": 0,
     "tolerance": 1e-4,
@@ -22,7 +22,8 @@ def comparisons(size: Size) -> list[Comparison]:
 
 
 def _compare(name: str, method: MixtureEM, size: Size) -> Comparison:
-    snapshots = size.simulate(TRIALS, waveform="constant")
+    trials = max(SNAPSHOTS_A_ROUND // size.snapshots, 1)
+    snapshots = size.simulate(trials, waveform="constant")
     # Five degrees off with the paper's six sensors, and the same share of a beamwidth with more.
     start_deg = np.array(size.doa_deg) - 30 / size.sensors * (-1) ** np.arange(size.sources)
     problem = doabench.Problem(size.problem.array, size.sources, start_deg=start_deg)
@@ -33,6 +34,6 @@ def _compare(name: str, method: MixtureEM, size: Size) -> Comparison:
     def twin() -> list[np.ndarray]:
         return [literal_em(y, start_deg, name).doa_deg[-1] for y in snapshots]
 
-    seconds = side_by_side(ours, twin, trials=TRIALS)
+    seconds = side_by_side(ours, twin, trials=trials)
     note = f"angles within {np.abs(np.subtract(ours(), twin())).max():.1g} degree"
     return Comparison(f"{name}, 50 iterations", "the literal NumPy twin", *seconds, target=50, note=note)

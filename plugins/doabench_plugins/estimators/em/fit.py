@@ -7,10 +7,9 @@ import numpy as np
 from doabench import Estimate, EstimationError, Problem, Trace
 from doabench_plugins.estimators.em import start
 from doabench_plugins.estimators.em.kernels import iterate
-from doabench_plugins.estimators.em.state import Settings, State, workspace
+from doabench_plugins.estimators.em.state import Settings, State, padded_planes, workspace
 from doabench_plugins.estimators.manifold import Manifold, manifold_of, sector_limits, to_coordinates, to_degrees
 from doabench_plugins.estimators.scaling import normalised
-from doabench_plugins.estimators.small_matrices import to_planes
 
 if TYPE_CHECKING:
     from doabench_plugins.estimators.em import MixtureEM
@@ -33,10 +32,12 @@ def fit(method: "MixtureEM", snapshots: np.ndarray, problem: Problem) -> Estimat
         tolerance=float(method.tolerance),
         stop_radians=np.deg2rad(float(method.stop_deg)),
         least_variance=start.LEAST_VARIANCE,
+        snapshots=data.shape[1],
     )
     history = np.empty((method.iterations, problem.sources + 2 * len(state.weights) + 1))
-    work = workspace(len(data), problem.sources, method.components, data.shape[1])
-    iterations, last_turn = iterate(to_planes(data), _walkable(manifold, problem), state, settings, work, history)
+    planes = padded_planes(data)
+    work = workspace(planes, data.shape[1], problem.sources, method.components)
+    iterations, last_turn = iterate(planes, _walkable(manifold, problem), state, settings, work, history)
     trace = _trace(history[:iterations], problem, scale, data.size)
     return Estimate(
         trace.doa_deg[-1].copy(),
@@ -71,7 +72,7 @@ def _first_state(
         weights = start.start_weights(method.components)
     else:
         weights = np.array(method.initial_weights, dtype=float)
-    return State(coordinates, to_planes(waveforms), weights, variances)
+    return State(coordinates, padded_planes(waveforms), weights, variances)
 
 
 def _trace(history: np.ndarray, problem: Problem, scale: float, samples: int) -> Trace:

@@ -1,88 +1,127 @@
 """The mixture's share of SAGE and AECM. Equation numbers are those of Gong and Lyu.
 
-Posteriors are taken as odds against the widest component. Their logarithms are bounded above, so no impulse can
-cause an overflow or 0/0.
+Posteriors come from each component's odds against the widest one. The logarithm of those odds is bounded above, so
+no impulse can cause an overflow or 0/0.
 """
+
+from typing import Any
 
 import numpy as np
 
-from doabench_plugins.compiled import kernel
-from doabench_plugins.estimators.kernel_math import exp, log
+from doabench_plugins.compiled import inline_kernel, kernel
+from doabench_plugins.estimators.em.lanes import WIDTH, exp2, lane_sum, load, spread, squared_modulus, store
+from doabench_plugins.estimators.kernel_math import log
 
-LEAST_WEIGHT = 1e-12
+_LOG2_E = 1 / np.log(2)
+_LEAST_WEIGHT = 1e-12
+
+
+@inline_kernel
+def residual(data: np.ndarray, vectors: np.ndarray, waveforms: np.ndarray, n: int, t: int) -> Any:
+    """y_n(t) - [A s(t)]_n, in the lanes from t."""
+    left = load(data, n, t)
+    for m in range(vectors.shape[1]):
+        left -= vectors[n, m] * load(waveforms, m, t)
+    return left
 
 
 @kernel
-def _widest(variances: np.ndarray) -> int:
-    widest = 0
+def fill_terms(weights: np.ndarray, variances: np.ndarray, terms: np.ndarray) -> int:
+    """Returns the widest component. Each gets a row (c, d, 1 / variance): its odds are 2^(c - d |residual|^2)."""
+    wide = 0
     for component in range(len(variances)):
-        if variances[component] > variances[widest]:
-            widest = component
-    return widest
+        if variances[component] > variances[wide]:
+            wide = component
+    for component in range(len(variances)):
+        terms[component, 0] = _LOG2_E * log(
+            weights[component] * variances[wide] / (weights[wide] * variances[component])
+        )
+        terms[component, 1] = _LOG2_E * (1 / variances[component] - 1 / variances[wide])
+        terms[component, 2] = 1 / variances[component]
+    return wide
 
 
 @kernel
 def expectation(
-    residual: np.ndarray, weights: np.ndarray, variances: np.ndarray, odds: np.ndarray, precision: np.ndarray
-) -> None:
-    """The E-step, (13), (20), (25) and (35).
+    data: np.ndarray,
+    vectors: np.ndarray,
+    waveforms: np.ndarray,
+    terms: np.ndarray,
+    wide: int,
+    precision: np.ndarray,
+    all_odds: np.ndarray,
+) -> float:
+    """The E-step of (13), (20) and (35). Returns the residual's energy.
 
-    The residual is 2 x samples. This fills `odds` (components x samples), whose widest row holds that component's
-    posterior instead of 1, and `precision`: the posterior mean of 1 / variance, the diagonal of H(t), D(t) or G(t).
-    The narrower components join the mixture one at a time.
+    It fills `precision` with the posterior mean of 1 / variance, which is the diagonal of H(t), D(t) or G(t), and
+    `all_odds` with the sum of every component's odds.
     """
-    wide = _widest(variances)
-    least = 1 / variances[wide]
-    alone = True
-    for component in range(len(weights)):
-        if component == wide:
-            continue
-        own = 1 / variances[component]
-        prior = log(weights[component] * own / (weights[wide] * least))
-        for i in range(len(precision)):
-            power = residual[0, i] ** 2 + residual[1, i] ** 2
-            odds[component, i] = exp(prior - power * (own - least))
-        for i in range(len(precision)):
-            posterior, mean = (1.0, least) if alone else (odds[wide, i], precision[i])
-            joining = odds[component, i] * posterior
-            shrink = 1 / (1 + joining)
-            odds[wide, i], precision[i] = posterior * shrink, (mean + joining * own) * shrink
-        alone = False
-    if alone:
-        for i in range(len(precision)):
-            odds[wide, i], precision[i] = 1.0, least
+    energy = spread(0.0)
+    for n in range(len(vectors)):
+        for t in range(0, data.shape[2], WIDTH):
+            power = squared_modulus(residual(data, vectors, waveforms, n, t))
+            total, weighted = spread(1.0), spread(terms[wide, 2])
+            for component in range(len(terms)):
+                if component != wide:
+                    odds = exp2(terms[component, 0] - terms[component, 1] * power)
+                    total += odds
+                    weighted += odds * terms[component, 2]
+            store(precision, n, t, weighted / total)
+            store(all_odds, n, t, total)
+            energy += power
+    return lane_sum(energy)
 
 
 @kernel
-def log_likelihood(residual: np.ndarray, weights: np.ndarray, variances: np.ndarray, odds: np.ndarray) -> float:
-    """Equation (6), from the odds that `expectation` left."""
-    wide = _widest(variances)
-    least = 1 / variances[wide]
-    samples = odds.shape[1]
-    quarter = samples // 4
-    total = samples * log(weights[wide] * least / np.pi)
-    for i in range(samples):
-        total -= (residual[0, i] ** 2 + residual[1, i] ** 2) * least
-    first, second, third, rest = odds[wide], odds[wide, quarter:], odds[wide, 2 * quarter :], odds[wide, 3 * quarter :]
-    for i in range(quarter):  # one logarithm for four posteriors
-        total -= log(first[i] * second[i] * third[i] * rest[i])
-    for i in range(quarter, len(rest)):
-        total -= log(rest[i])
+def log_likelihood(energy: float, all_odds: np.ndarray, snapshots: int, weight: float, variance: float) -> float:
+    """Equation (6), after `expectation`: the widest component's term of the density times the sum of the odds."""
+    sensors = len(all_odds)
+    total = sensors * snapshots * log(weight / (np.pi * variance)) - energy / variance
+    for n in range(0, sensors - 1, 2):  # one logarithm serves two sensors
+        for t in range(snapshots):
+            total += log(all_odds[n, t] * all_odds[n + 1, t])
+    for t in range(snapshots if sensors % 2 else 0):
+        total += log(all_odds[sensors - 1, t])
     return total
 
 
 @kernel
-def update_noise(
-    residual: np.ndarray, weights: np.ndarray, variances: np.ndarray, odds: np.ndarray, least_variance: float
+def gather_posteriors(
+    data: np.ndarray,
+    vectors: np.ndarray,
+    waveforms: np.ndarray,
+    terms: np.ndarray,
+    wide: int,
+    live: np.ndarray,
+    sums: np.ndarray,
 ) -> None:
-    """Equations (28) and (30), with floors: the likelihood grows without bound as a variance runs to zero."""
-    wide = _widest(variances)
-    samples = odds.shape[1]
+    """Adds the posteriors of (25) to rows 3l + 1 of `sums`, and their products with |residual|^2 to rows 3l + 2."""
+    for n in range(len(vectors)):
+        for t in range(0, data.shape[2], WIDTH):
+            power = squared_modulus(residual(data, vectors, waveforms, n, t))
+            total = spread(0.0)
+            for component in range(len(terms)):
+                odds = spread(1.0) if component == wide else exp2(terms[component, 0] - terms[component, 1] * power)
+                store(sums, 3 * component, 0, odds)
+                total += odds
+            share = load(live, 0, t) / total
+            for row in range(0, len(sums), 3):
+                posterior = load(sums, row, 0) * share
+                store(sums, row + 1, 0, load(sums, row + 1, 0) + posterior)
+                store(sums, row + 2, 0, load(sums, row + 2, 0) + posterior * power)
+
+
+@kernel
+def update_noise(
+    sums: np.ndarray, samples: int, least_variance: float, weights: np.ndarray, variances: np.ndarray
+) -> None:
+    """Equations (28) and (30), with floors: the likelihood grows without bound as a variance runs to zero.
+
+    It clears the sums of `gather_posteriors` for the next iteration.
+    """
     for component in range(len(weights)):
-        count = energy = 0.0
-        for i in range(samples):
-            posterior = (1.0 if component == wide else odds[component, i]) * odds[wide, i]
-            count += posterior
-            energy += posterior * (residual[0, i] ** 2 + residual[1, i] ** 2)
-        weights[component] = max(count / samples, LEAST_WEIGHT)
-        variances[component] = max(energy / count, least_variance)
+        kappa, rho = lane_sum(load(sums, 3 * component + 1, 0)), lane_sum(load(sums, 3 * component + 2, 0))
+        weights[component] = max(kappa / samples, _LEAST_WEIGHT)
+        variances[component] = max(rho / kappa, least_variance)
+    for row in range(len(sums)):
+        store(sums, row, 0, 0.0)

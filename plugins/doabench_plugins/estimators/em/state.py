@@ -1,9 +1,13 @@
-"""What the compiled iteration of SAGE and AECM is handed. Signals are planes."""
+"""What the compiled iteration of SAGE and AECM is handed.
+
+Signals are planes, padded with zeros to a whole number of lanes. A padded snapshot has no residual and keeps none.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from doabench_plugins.estimators.em.lanes import WIDTH
 from doabench_plugins.estimators.small_matrices import aligned_empty
 
 
@@ -24,31 +28,44 @@ class Settings(NamedTuple):
     tolerance: float
     stop_radians: float
     least_variance: float
+    snapshots: int
+    """Without the padding."""
+
+
+def padded_planes(values: np.ndarray) -> np.ndarray:
+    rows, snapshots = values.shape
+    planes = aligned_empty(2, rows, snapshots + -snapshots % WIDTH)
+    planes[0, :, :snapshots], planes[1, :, :snapshots], planes[:, :, snapshots:] = values.real, values.imag, 0.0
+    return planes
 
 
 class Workspace(NamedTuple):
-    residual: np.ndarray
+    """Memory for the kernels. Those that allocate none pay for no reference counting, a fifth of the time otherwise."""
+
     precision: np.ndarray
-    flat_residual: np.ndarray
-    """`residual` with sensors and snapshots on one axis, as the mixture sees them. Likewise `flat_precision`."""
-    flat_precision: np.ndarray
-    odds: np.ndarray
-    weighted: np.ndarray
+    all_odds: np.ndarray
+    live: np.ndarray
+    """One row: 1 for a snapshot, 0 for padding."""
     over_chi: np.ndarray
-    gram: np.ndarray
-    beams: np.ndarray
+    weighted: np.ndarray
+    sums: np.ndarray
+    system: np.ndarray
 
 
-def workspace(sensors: int, sources: int, components: int, snapshots: int) -> Workspace:
-    residual, precision = aligned_empty(2, sensors, snapshots), aligned_empty(sensors, snapshots)
+def workspace(data: np.ndarray, snapshots: int, sources: int, components: int) -> Workspace:
+    sensors, padded = data.shape[1:]
+    rows, lanes = (
+        aligned_empty(4 * sensors + 2, padded),
+        aligned_empty(3 * components + 2 * sources * (sources + 1), WIDTH),
+    )
+    rows[0, :snapshots], rows[0, snapshots:], lanes[:] = 1.0, 0.0, 0.0
+    blocks = rows[2:].reshape(4, sensors, padded)
     return Workspace(
-        residual,
-        precision,
-        flat_residual=residual.reshape(2, -1),
-        flat_precision=precision.reshape(-1),
-        odds=aligned_empty(components, sensors * snapshots),
-        weighted=aligned_empty(2, sensors, snapshots),
-        over_chi=aligned_empty(snapshots),
-        gram=aligned_empty(2, sources, sources, snapshots),
-        beams=aligned_empty(2, sources, snapshots),
+        precision=blocks[0],
+        all_odds=blocks[1],
+        live=rows[:1],
+        over_chi=rows[1:2],
+        weighted=blocks[2:],
+        sums=lanes[: 3 * components],
+        system=lanes[3 * components :].reshape(2, -1, WIDTH),
     )

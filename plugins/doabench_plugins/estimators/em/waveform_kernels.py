@@ -1,115 +1,109 @@
-"""The waveforms' share of SAGE and AECM. Signals are planes, and every inner loop runs over the snapshots."""
+"""The waveforms' share of SAGE and AECM. Equation numbers are those of Gong and Lyu."""
+
+from typing import Any
 
 import numpy as np
 
-from doabench_plugins.compiled import kernel
-from doabench_plugins.estimators.em.state import Workspace
-from doabench_plugins.estimators.small_matrices import adjoint
+from doabench_plugins.compiled import inline_kernel, kernel
+from doabench_plugins.estimators.em.lanes import WIDTH, at_least, conjugate, load, real, spread, store
+from doabench_plugins.estimators.em.noise_kernels import residual
 
 _LEAST_PIVOT = 1e-10  # of the diagonal entry
 
 
 @kernel
-def add_product(start: np.ndarray | None, sign: float, matrix: np.ndarray, planes: np.ndarray, result: np.ndarray) -> None:
-    """result = start + sign * matrix @ planes. Taking two terms a pass halves the traffic to memory."""
-    rows, columns = matrix.shape
-    for i in range(rows):
-        for j in range(0, columns, 2):
-            k = min(j + 1, columns - 1)
-            f, g = sign * matrix[i, j], sign * matrix[i, k] if k > j else 0j
-            for t in range(planes.shape[2]):
-                total = f * complex(planes[0, j, t], planes[1, j, t]) + g * complex(planes[0, k, t], planes[1, k, t])
-                if j > 0:
-                    total += complex(result[0, i, t], result[1, i, t])
-                elif start is not None:
-                    total += complex(start[0, i, t], start[1, i, t])
-                result[0, i, t], result[1, i, t] = total.real, total.imag
+def weigh_share(
+    data: np.ndarray,
+    vectors: np.ndarray,
+    waveforms: np.ndarray,
+    m: int,
+    share: float,
+    precision: np.ndarray,
+    weighted: np.ndarray,
+    over_chi: np.ndarray,
+) -> None:
+    """Fills `weighted` with H(t) (a_m s_m(t) + share * residual), from (14) or (36), and `over_chi` with 1 / chi(t)."""
+    for t in range(0, data.shape[2], WIDTH):
+        chi = spread(0.0)
+        for n in range(len(vectors)):
+            own = share * load(data, n, t)
+            for k in range(vectors.shape[1]):
+                if k != m or share != 1:
+                    own += vectors[n, k] * ((k == m) - share) * load(waveforms, k, t)
+            store(weighted, n, t, load(precision, n, t) * own)
+            chi += load(precision, n, t)
+        store(over_chi, 0, t, 1.0 / chi)
+
+
+@inline_kernel
+def _beam(vectors: np.ndarray, m: int, weighted: np.ndarray, t: int) -> Any:
+    """a_m^H weighted(t)."""
+    beam = spread(0j)
+    for n in range(len(vectors)):
+        beam += vectors[n, m].conjugate() * load(weighted, n, t)
+    return beam
 
 
 @kernel
-def sum_rows(matrix: np.ndarray, result: np.ndarray) -> None:
-    for t in range(len(result)):
-        result[t] = matrix[0, t] + matrix[1, t]
-    for n in range(2, len(matrix)):
-        for t in range(len(result)):
-            result[t] += matrix[n, t]
+def beamform(weighted: np.ndarray, over_chi: np.ndarray, vectors: np.ndarray, m: int, waveforms: np.ndarray) -> None:
+    """Source m's waveform at its new angle, (18b) or (39b)."""
+    for t in range(0, weighted.shape[2], WIDTH):
+        store(waveforms, m, t, _beam(vectors, m, weighted, t) * load(over_chi, 0, t))
+
+
+@inline_kernel
+def _solve(system: np.ndarray, size: int) -> None:
+    """Gaussian elimination and back substitution in every lane, which leaves the solution in the last column.
+
+    `system` holds the upper triangle of a Hermitian matrix with a constant diagonal, and the right side, row by row.
+    """
+    width = size + 1
+    least = _LEAST_PIVOT * real(load(system, 0, 0))
+    for m in range(size):
+        over_pivot = 1.0 / at_least(real(load(system, m * width + m, 0)), least)
+        for j in range(m + 1, size):
+            factor = conjugate(load(system, m * width + j, 0)) * over_pivot
+            for k in range(j, width):
+                store(
+                    system, j * width + k, 0, load(system, j * width + k, 0) - factor * load(system, m * width + k, 0)
+                )
+        for k in range(m + 1, width):
+            store(system, m * width + k, 0, load(system, m * width + k, 0) * over_pivot)
+    for m in range(size - 2, -1, -1):
+        unknown = load(system, m * width + size, 0)
+        for k in range(m + 1, size):
+            unknown -= load(system, m * width + k, 0) * load(system, k * width + size, 0)
+        store(system, m * width + size, 0, unknown)
 
 
 @kernel
-def update_waveforms(vectors: np.ndarray, waveforms: np.ndarray, work: Workspace) -> None:
-    """Equation (23) of Gong and Lyu, as a correction: s(t) += (A^H D(t) A)^-1 A^H D(t) r(t).
+def update_waveforms(
+    data: np.ndarray,
+    vectors: np.ndarray,
+    waveforms: np.ndarray,
+    precision: np.ndarray,
+    weighted: np.ndarray,
+    system: np.ndarray,
+) -> None:
+    """Equation (23), as a correction: s(t) += (A^H D(t) A)^-1 A^H D(t) (y(t) - A s(t)).
 
     Where the matrix is singular its pivots are raised. That shortens the correction, which still lowers (22).
-    The residual is used up.
     """
-    residual, precision, right = work.residual, work.precision, work.beams
-    for n in range(len(vectors)):
-        for t in range(residual.shape[2]):
-            residual[0, n, t] *= precision[n, t]
-            residual[1, n, t] *= precision[n, t]
-    add_product(None, 1.0, adjoint(vectors), residual, right)
-    _fill_gram(precision, vectors, work.gram)
-    _eliminate(work.gram, right)
-    _substitute(work.gram, right)
-    for m in range(vectors.shape[1]):
-        for t in range(residual.shape[2]):
-            waveforms[0, m, t] += right[0, m, t]
-            waveforms[1, m, t] += right[1, m, t]
-
-
-@kernel
-def _fill_gram(precision: np.ndarray, vectors: np.ndarray, gram: np.ndarray) -> None:
-    """The upper triangle of A^H D(t) A. Every diagonal entry is the trace of D(t)."""
     sensors, sources = vectors.shape
-    sum_rows(precision, gram[0, 0, 0])
-    for m in range(sources):
-        for t in range(precision.shape[1] if m > 0 else 0):
-            gram[0, m, m, t], gram[1, m, m, t] = gram[0, 0, 0, t], 0.0
-        for k in range(m + 1, sources):
-            for n in range(0, sensors, 2):
-                other = min(n + 1, sensors - 1)
-                f = vectors[n, m].conjugate() * vectors[n, k]
-                g = vectors[other, m].conjugate() * vectors[other, k] if other > n else 0j
-                for t in range(precision.shape[1]):
-                    real, imag = (gram[0, m, k, t], gram[1, m, k, t]) if n > 0 else (0.0, 0.0)
-                    gram[0, m, k, t], gram[1, m, k, t] = (
-                        real + f.real * precision[n, t] + g.real * precision[other, t],
-                        imag + f.imag * precision[n, t] + g.imag * precision[other, t],
-                    )
-
-
-@kernel
-def _eliminate(gram: np.ndarray, right: np.ndarray) -> None:
-    """Gaussian elimination for every snapshot at once. The diagonal is left holding the pivots' reciprocals."""
-    sources, snapshots = right.shape[1:]
-    least = np.empty(snapshots)
-    for t in range(snapshots):
-        least[t] = _LEAST_PIVOT * gram[0, 0, 0, t]  # every diagonal entry is chi(t)
-    for m in range(sources):
-        for t in range(snapshots):
-            gram[0, m, m, t] = 1 / max(gram[0, m, m, t], least[t])
-        for j in range(m + 1, sources):
-            for t in range(snapshots):
-                term = complex(gram[0, m, j, t], -gram[1, m, j, t]) * gram[0, m, m, t] * complex(right[0, m, t], right[1, m, t])
-                right[0, j, t] -= term.real
-                right[1, j, t] -= term.imag
-            for k in range(j, sources):
-                for t in range(snapshots):
-                    term = complex(gram[0, m, j, t], -gram[1, m, j, t]) * gram[0, m, m, t] * complex(gram[0, m, k, t], gram[1, m, k, t])
-                    gram[0, j, k, t] -= term.real
-                    gram[1, j, k, t] -= term.imag
-
-
-@kernel
-def _substitute(gram: np.ndarray, right: np.ndarray) -> None:
-    """Back substitution, in place."""
-    sources, snapshots = right.shape[1:]
-    for m in range(sources - 1, -1, -1):
-        for k in range(m + 1, sources):
-            for t in range(snapshots):
-                real, imag = right[0, k, t], right[1, k, t]
-                right[0, m, t] -= gram[0, m, k, t] * real - gram[1, m, k, t] * imag
-                right[1, m, t] -= gram[0, m, k, t] * imag + gram[1, m, k, t] * real
-        for t in range(snapshots):
-            right[0, m, t] *= gram[0, m, m, t]
-            right[1, m, t] *= gram[0, m, m, t]
+    width = sources + 1
+    for t in range(0, data.shape[2], WIDTH):
+        trace = spread(0.0)
+        for n in range(sensors):
+            store(weighted, n, 0, load(precision, n, t) * residual(data, vectors, waveforms, n, t))
+            trace += load(precision, n, t)
+        for m in range(sources):
+            store(system, m * width + m, 0, trace * (1 + 0j))
+            for k in range(m + 1, sources):
+                entry = spread(0j)
+                for n in range(sensors):
+                    entry += vectors[n, m].conjugate() * vectors[n, k] * load(precision, n, t)
+                store(system, m * width + k, 0, entry)
+            store(system, m * width + sources, 0, _beam(vectors, m, weighted, 0))
+        _solve(system, sources)
+        for m in range(sources):
+            store(waveforms, m, t, load(waveforms, m, t) + load(system, m * width + sources, 0))

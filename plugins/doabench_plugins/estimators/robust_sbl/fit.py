@@ -60,7 +60,9 @@ def _weighting(method: "RobustSBL", data: np.ndarray) -> Weighting:
     if method.loss == "tyler":
         return Weighting(float(len(data)), 0.0, 0.0, _tyler_trace(data))
     huber = method.loss == "huber"
-    owner = HuberMusic(quantile=method.quantile) if huber else StudentMusic(degrees_of_freedom=method.degrees_of_freedom)
+    owner = (
+        HuberMusic(quantile=method.quantile) if huber else StudentMusic(degrees_of_freedom=method.degrees_of_freedom)
+    )
     loss = owner.loss(len(data))
     return Weighting(float(loss.gain), float(loss.offset), float(loss.corner), 0.0)
 
