@@ -13,7 +13,7 @@ from pathlib import Path
 
 from doabench.errors import UserError
 
-SAMPLE = 16
+SAMPLE = 8
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -11,7 +11,7 @@ from doabench.errors import UserError
 from doabench.merging.runs import Run
 from doabench.merging.same_data import START, aligned, flat_settings
 from doabench.score.layout import by_condition, labels
-from doabench.score.notes import parameters_text
+from doabench.score.notes import value_text
 
 
 def merge(runs: Sequence[Run], *, replace: bool = False) -> xr.Dataset:
@@ -49,29 +49,32 @@ def with_machines(results: xr.Dataset) -> xr.Dataset:
 
 def _require_one_meaning(label: str, first: Run, second: Run) -> None:
     ours, theirs = (_meaning(run.results.sel(estimator=label)) for run in (first, second))
-    if what := next((what for what in ours if ours[what] != theirs[what]), None):
+    if what := next((what for what in ours | theirs if ours.get(what) != theirs.get(what)), None):
         raise UserError(
-            f"'{label}' means two things: its {what} '{ours[what]}' in {first.origin} but '{theirs[what]}' in "
-            f"{second.origin}. Give one of them a label of its own (estimator.NEW.name=PLUGIN, with NEW in "
-            "estimators), or leave one run out. To update a published entry, use `doabench publish --replace`."
+            f"'{label}' means two things: its {what} is {ours.get(what, 'unset')} in {first.origin} but "
+            f"{theirs.get(what, 'unset')} in {second.origin}. Give one of them a label of its own "
+            "(estimator.NEW.name=PLUGIN, with NEW in estimators), or leave one run out. To update a published entry, "
+            "use `doabench publish --replace`."
         )
 
 
 def _meaning(entry: xr.Dataset) -> dict[str, str]:
+    parameters = [json.loads(text) for text in by_condition(entry, "parameters")]
+    names = dict.fromkeys(name for each in parameters for name in each)
     return {
-        "plugin is": str(entry["plugin"].item()),
-        "parameters are": parameters_text(by_condition(entry, "parameters")),
-        "parameters, condition by condition, are": " / ".join(
-            parameters_text(each) for each in by_condition(entry, "parameters")[:, None]
-        ),
-        "source hash is": str(entry["source_hash"].item()),
-        "start angles are": _starts(entry) if entry["hinted"].any() else "none (blind)",
+        "plugin": str(entry["plugin"].item()),
+        **{f"parameter {name}": _joined([value_text(each.get(name)) for each in parameters]) for name in names},
+        "source hash": str(entry["source_hash"].item()),
+        "start": _starts(entry) if entry["hinted"].any() else "blind",
     }
 
 
+def _joined(values: list[str]) -> str:
+    return ",".join(values if len(set(values)) > 1 else values[:1])
+
+
 def _starts(results: xr.Dataset) -> str:
-    starts = [settings.get(START, "null") for settings in flat_settings(results)]
-    return " ".join(starts if len(set(starts)) > 1 else starts[:1])
+    return _joined([settings.get(START, "null") for settings in flat_settings(results)])
 
 
 def _shared_settings(parts: list[Run]) -> xr.DataArray:

@@ -10,6 +10,7 @@ import xarray as xr
 from doabench.dataset import RESULTS_FILE, load
 from doabench.errors import UserError
 from doabench.report.cells import board_name
+from doabench.results.folder import CHUNKS
 from doabench.score.layout import by_condition
 
 
@@ -30,6 +31,11 @@ def load_runs(path: Path) -> list[Run]:
     return [Run(str(folder), load(folder)) for folder in folders]
 
 
+def without_cache(paths: Sequence[Path]) -> Sequence[Path]:
+    """The shell's runs/* includes the cache that runs share."""
+    return [path for path in paths if not (path.name == CHUNKS and _holds_many(path))] or paths
+
+
 def by_name(runs: Iterable[Run]) -> dict[str, list[Run]]:
     """The runs of each experiment."""
     groups: dict[str, list[Run]] = {}
@@ -43,7 +49,7 @@ def tables_to_rank(paths: Sequence[Path]) -> list[list[Run]]:
 
     Folders alone give a table for each experiment.
     """
-    loaded = [(path, load_runs(path)) for path in paths]
+    loaded = [(path, load_runs(path)) for path in without_cache(paths)]
     single = [runs[0] for path, runs in loaded if not _holds_many(path)]
     if not single:
         return list(by_name(run for _, runs in loaded for run in runs).values())

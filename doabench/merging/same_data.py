@@ -38,7 +38,8 @@ def aligned(run: Run, reference: Run) -> Run:
     if differences:
         raise UserError(
             f"{reference.origin} and {run.origin} did not see the same data, so they cannot share a table: "
-            f"{'; '.join(differences)}. Repeat one run with the other's settings."
+            f"{'; '.join(differences)}. Repeat one run with the other's settings, or with name=NEW to publish it "
+            "as a board of its own."
         )
     return run
 

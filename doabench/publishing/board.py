@@ -35,6 +35,11 @@ class Board:
         return self.name.removeprefix("suites/")
 
     @property
+    def heading(self) -> str:
+        """For a narrow column: a suite's name gets spaces to wrap at."""
+        return self.title.replace("_", " ") if self.name.startswith("suites/") else self.title
+
+    @property
     def size(self) -> str:
         count = len(labels(self.results))
         return f"{count} {'entry' if count == 1 else 'entries'}"

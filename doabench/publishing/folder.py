@@ -6,7 +6,7 @@ from pathlib import Path
 
 from doabench.dataset import RESULTS_FILE, load
 from doabench.errors import UserError
-from doabench.merging import Run, by_name, load_runs, merge
+from doabench.merging import Run, by_name, load_runs, merge, without_cache
 from doabench.merging.entries import with_machines
 from doabench.publishing.board import INDEX_FILE, Board, Index, folder_for, read_index
 from doabench.publishing.pages import board_files, front_files
@@ -22,7 +22,7 @@ def publish(paths: Sequence[Path], folder: Path, *, replace: bool = False) -> li
     before = read_index(folder)
     listed = before.checksums if before else {}
     published = [Board(name, load(folder / name)) for name in listed if (folder / name / RESULTS_FILE).exists()]
-    runs = [Run(run.origin, without_machine(run.results)) for path in paths for run in load_runs(path)]
+    runs = [Run(run.origin, without_machine(run.results)) for path in without_cache(paths) for run in load_runs(path)]
     boards = _updated(published, runs, folder, replace)
     index = Index(before.root if before else folder.resolve().name, {board.folder: board.checksum for board in boards})
 

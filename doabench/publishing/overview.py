@@ -56,6 +56,10 @@ class Overview:
     def unit(self, board: Board) -> str:
         return _UNITS[board.score]
 
+    def columns(self, rows: list[Row]) -> list[int]:
+        """The boards that any of these entries is on."""
+        return [index for index in range(len(self.boards)) if any(row.standings[index] is not _ABSENT for row in rows)]
+
 
 def overview(boards: list[Board]) -> Overview:
     boards = sorted(boards, key=lambda board: (board.score != "excess_db", board.title))

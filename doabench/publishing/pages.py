@@ -8,6 +8,7 @@ from typing import Any
 
 import jinja2
 import yaml
+from markupsafe import Markup
 
 from doabench.merging.same_data import flat_settings
 from doabench.publishing import charts
@@ -19,6 +20,7 @@ from doabench.report.cells import HEADINGS, INTERVALS, TRACK_TITLES, one_line
 from doabench.report.records import several_as_csv
 
 _ASSETS = ("site.css", "site.js")
+_LONG_NAME = 14
 _EXPERIMENT_FILE = "experiment.yaml"
 _ENTRY_KEYS = ("estimators", "estimator", "plugins")
 
@@ -91,6 +93,11 @@ def _sort_key(value: object) -> str:
     return "Infinity" if math.isinf(value) else f"{value:.6g}"
 
 
+def _breakable(name: str) -> str:
+    """Escaped HTML in which a long name can wrap after its underscores, for a phone."""
+    return Markup("_<wbr>").join(name.split("_")) if len(name) > _LONG_NAME else name
+
+
 def _settings(board: Board) -> dict[str, str]:
     """Each setting that is in use, with all the values that it takes."""
     values: dict[str, dict[str, None]] = {}
@@ -130,6 +137,6 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"md": markdown.escape, "sort_key": _sort_key, "one_line": one_line}
+    environment.filters |= {"md": markdown.escape, "sort_key": _sort_key, "breakable": _breakable, "one_line": one_line}
     environment.globals |= {"HEADINGS": HEADINGS, "paragraphs": markdown.paragraphs}
     return environment

@@ -165,7 +165,9 @@ def _answer(trial: Replay, wraps: bool) -> np.ndarray:
 def _example(published: xr.Dataset, fresh: xr.Dataset, condition: int, place: int) -> str:
     def outcome(entry: xr.Dataset) -> str:
         status = by_condition(entry, "status", "estimator", "trial")[condition, 0, place]
-        angles, errors = (_values(entry, name)[condition, place] for name in ("estimate_deg", "standard_error_deg"))
+        angles, errors = (
+            _values(entry, name)[condition, place].astype(float) for name in ("estimate_deg", "standard_error_deg")
+        )
         if status != Status.OK:
             return Status(status).name.lower() if status in list(Status) else f"status {status}"
         return f"{angles.round(4).tolist()}" + (f" +- {errors.round(4).tolist()}" if np.isfinite(errors).any() else "")

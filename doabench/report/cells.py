@@ -100,7 +100,7 @@ def three_digits(value: float) -> str:
 
 def _swept(dataset: xr.Dataset) -> str:
     values = {dim: list(map(coordinate_text, dataset[dim].values.tolist())) for dim in sweep_dims(dataset)}
-    return one_line(" ".join(f"{dim}={listed(texts)}" for dim, texts in values.items()))
+    return one_line("; ".join(f"{dim}={listed(texts)}" for dim, texts in values.items()))
 
 
 def _row(label: str, row: pd.Series, score: str, snr_range: tuple[float, float]) -> dict[str, str]:

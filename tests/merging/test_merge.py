@@ -91,7 +91,11 @@ def test_other_data_are_refused_by_name(other, named):
 
 @pytest.mark.parametrize(
     ("name", "value", "named"),
-    [("parameters", '{"p": 1.4}', "p=1.1.*p=1.4"), ("plugin", "z", "plugin"), ("source_hash", "f00", "source hash")],
+    [
+        ("parameters", '{"p": 1.4}', "parameter p is 1.1 in run1 but 1.4 in run2"),
+        ("plugin", "z", "plugin"),
+        ("source_hash", "f00", "source hash"),
+    ],
 )
 def test_one_label_cannot_mean_two_things(name, value, named):
     other = dataset({"a": 1})
@@ -114,5 +118,5 @@ def test_hinted_entries_must_share_their_start():
     assert json.loads(joined.settings.values[0])["scenario"]["parameters"]["start_deg"] == [55, 105]
     with pytest.raises(UserError, match=r"start_deg is \[55,105\] against \[60,100\]"):
         merged(hinted("a", [55, 105]), hinted("b", [60, 100]))
-    with pytest.raises(UserError, match="'a' means two things: its start angles"):
+    with pytest.raises(UserError, match="'a' means two things: its start is blind"):
         merged(dataset({"a": 1}), hinted("a", [55, 105]))

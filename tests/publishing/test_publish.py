@@ -162,6 +162,12 @@ def test_a_folder_of_boards_prints_one_document_in_each_format(cli, saved):
     assert cli("leaderboard", folder)[1].count("Blind track") == 2
 
 
+def test_the_cache_beside_the_runs_is_passed_over(cli, saved):
+    run = saved("1", dataset({"a": 1}))
+    (run.parent / "chunks").mkdir()
+    assert cli("leaderboard", *run.parent.iterdir())[0] == 0
+
+
 def test_a_folder_without_results_is_a_user_error(cli, tmp_path):
     for path in (tmp_path, tmp_path / "absent"):
         status, _, message = cli("leaderboard", path)

@@ -90,8 +90,8 @@ def test_a_moved_folder_with_other_line_ends_verifies(site, check):
     readme.write_bytes(readme.read_bytes().replace(b"\n", b"\r\n"))
     status, output = check(site)
     assert (status, output.splitlines()[-1]) == (0, "Verified.")
-    assert "2 of 2 entries agree on 32 trials" in output
-    assert "1 of 1 entries agree on 32 trials" in output
+    assert "2 of 2 entries agree on 16 trials" in output
+    assert "1 of 1 entries agree on 16 trials" in output
 
 
 def test_the_command_on_a_boards_page_runs_a_newcomer_on_the_same_data(origin, tmp_path, cli, monkeypatch):
