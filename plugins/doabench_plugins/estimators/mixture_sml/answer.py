@@ -38,14 +38,14 @@ def answer(snapshots: np.ndarray, problem: Problem, settings: Settings) -> Estim
 
 def _standard_errors_deg(fit: Fit, bearings: np.ndarray, problem: Problem) -> np.ndarray:
     """From the Fisher information, and never more than the sector's width."""
-    information, snapshots = fit.sources.information, fit.landscape.snapshots
+    information, snapshots = fit.sources.information, fit.snapshots
     units = np.sqrt(np.abs(information.diagonal())) + 1e-100
     balanced = information / units / units[:, None] + 1e-12 * np.eye(len(units))
     variances = (np.abs(np.linalg.inv(balanced).diagonal()) / units**2)[: problem.sources] / snapshots
     # The noise was measured on few real numbers, less those that the angles and the mixture took up.
     residuals = 2 * snapshots * (problem.array.sensors - np.count_nonzero(fit.sources.levels))
     errors = np.sqrt(variances * fit.summary.inflation * (1 + (problem.sources + 6) / residuals))
-    if not fit.landscape.manifold.planar:  # map the whole interval, as the slope of arccos is infinite at endfire
+    if not fit.manifold.planar:  # map the whole interval, as the slope of arccos is infinite at endfire
         ends = np.arccos(np.clip([bearings - _Z95 * errors, bearings + _Z95 * errors], -1, 1))
         errors = (ends[0] - ends[1]) / (2 * _Z95)
     return np.minimum(np.rad2deg(errors), problem.sector_deg[1] - problem.sector_deg[0])

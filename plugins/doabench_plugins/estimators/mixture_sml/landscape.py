@@ -12,7 +12,7 @@ from doabench_plugins.estimators.mixture_sml import search_kernels as kernels
 from doabench_plugins.estimators.mixture_sml.gaussian_kernels import COHERENT, CORRELATED, UNCORRELATED, source_powers
 
 _SIGNIFICANCE = 2.6  # standard deviations: uncorrelated sources pass for correlated ones about once in 200 trials
-_SAME_HILL = 1.5  # grid cells
+_SAME_PLACE = 1.2  # grid cells
 _LONGEST_STEP = 4  # grid cells, a quarter of a lobe
 _LEAST_LEVEL = 1e-5
 
@@ -66,9 +66,8 @@ class Landscape:
     def __init__(self, manifold: Manifold, covariance: np.ndarray, variance: float, snapshots: int) -> None:
         self.manifold, self.snapshots, self._variance = manifold, snapshots, variance
         self.whitened = covariance / variance
-        self.cell = float(manifold.grid[1] - manifold.grid[0])
         ends = (-np.inf, np.inf) if manifold.wraps else (manifold.low, manifold.high)
-        self._limits = np.array([*ends, _LONGEST_STEP * self.cell])
+        self._limits = np.array([*ends, _LONGEST_STEP * cell_of(manifold)])
 
     def climb(
         self, structure: int, bearings: list[float], powers: list[float], steps: int = 15, tolerance: float = 0.02
@@ -104,25 +103,31 @@ class Landscape:
             for peak in highest_peaks(gains, manifold.wraps, count).tolist()
         ]
 
-    def cells_apart(self, first: float, second: float) -> float:
-        gap = first - second
-        return (
-            abs(math.remainder(gap, self.manifold.high - self.manifold.low) if self.manifold.wraps else gap) / self.cell
-        )
-
-    def same_hill(self, first: Sources, second: Sources) -> bool:
-        return self._covers(first.bearings, second.bearings) and self._covers(second.bearings, first.bearings)
-
-    def leaders(self, found: Iterable[Sources], count: int) -> list[Sources]:
-        """The best point of each of the `count` highest hills, best first."""
-        kept: list[Sources] = []
-        for sources in sorted(found, key=lambda sources: -sources.score):
-            if len(kept) < count and sources.score > -math.inf and not any(self.same_hill(sources, k) for k in kept):
-                kept.append(sources)
-        return kept
-
-    def _covers(self, bearings: list[float], others: list[float]) -> bool:
-        return all(any(self.cells_apart(other, bearing) < _SAME_HILL for bearing in bearings) for other in others)
-
     def _unknowns(self, structure: int, bearings: list[float], powers: list[float]) -> np.ndarray:
         return np.array(bearings + [power / self._variance for power in powers if structure == UNCORRELATED])
+
+
+def cell_of(manifold: Manifold) -> float:
+    return manifold.grid.item(1) - manifold.grid.item(0)
+
+
+def same_place(manifold: Manifold, first: float, second: float) -> bool:
+    gap = math.remainder(first - second, manifold.high - manifold.low) if manifold.wraps else first - second
+    return abs(gap) < _SAME_PLACE * cell_of(manifold)
+
+
+def same_hill(manifold: Manifold, first: Sources, second: Sources) -> bool:
+    return all(
+        any(same_place(manifold, bearing, other) for other in others)
+        for bearings, others in ((first.bearings, second.bearings), (second.bearings, first.bearings))
+        for bearing in bearings
+    )
+
+
+def leaders_of(manifold: Manifold, found: Iterable[Sources], count: int) -> list[Sources]:
+    """The best point of each of the `count` highest hills, best first."""
+    kept: list[Sources] = []
+    for sources in sorted(found, key=lambda sources: -sources.score):
+        if len(kept) < count and sources.score > -math.inf and not any(same_hill(manifold, sources, k) for k in kept):
+            kept.append(sources)
+    return kept

@@ -49,3 +49,8 @@ def summarise(
 
 def quantiles(values: np.ndarray, shares: np.ndarray) -> np.ndarray:
     return np.sort(values, axis=None)[(shares * (values.size - 1)).round().astype(int)]
+
+
+def outside(data: np.ndarray, basis: np.ndarray, guess: np.ndarray) -> np.ndarray:
+    """Each sample's squared distance from the part of `guess` that lies in the span of `basis`."""
+    return np.abs(data - basis @ (basis.conj().T @ guess)) ** 2

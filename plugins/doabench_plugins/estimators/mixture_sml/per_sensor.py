@@ -8,11 +8,13 @@ from doabench_plugins.estimators.mixture_sml import sensor_kernels as kernels
 from doabench_plugins.estimators.mixture_sml.noise_model import (
     LEAST_VARIANCE,
     Summary,
+    outside,
     quantiles,
     summarise,
     variance_floor,
 )
 from doabench_plugins.estimators.mixture_sml.update_kernels import update_mixture
+from doabench_plugins.estimators.scaling import typical
 from doabench_plugins.estimators.small_matrices import to_planes
 
 # Each component starts at a multiple of the background variance, or wider if a quantile of the misses calls for it.
@@ -20,7 +22,6 @@ _START_WEIGHTS = np.array([0.08, 0.72, 0.12, 0.05, 0.02, 0.008, 0.002])
 _START_MULTIPLES = np.array([0.4, 0.9, 2.5, 7, 20, 60, 200])
 _START_QUANTILES = np.array([0, 0, 0.8, 0.94, 0.98, 0.995, 1])
 _SPACING = 2.0
-_RESOLUTION = 0.7
 _BLOCK = 256  # snapshots at a time, so that the work stays in cache and the memory small
 _SWEEPS = 2
 _HASTY_SWEEPS = 10
@@ -37,13 +38,15 @@ class PerSensor:
 
     impulses = "per_sensor"
 
-    def __init__(self, data: np.ndarray, signal: np.ndarray, sources: int) -> None:
-        """`signal` is a rough guess at the data without their noise."""
+    def __init__(self, data: np.ndarray, basis: np.ndarray, clipped: np.ndarray) -> None:
+        """`basis` is a rough guess at the signal subspace, and `clipped` the data without their peaks."""
         sensors, self._snapshots = data.shape
-        misses = np.abs(data - signal) ** 2
-        marks = quantiles(misses, np.append(_START_QUANTILES, 0.5))
-        background = max(marks[-1] / np.log(2) * sensors / (sensors - sources), LEAST_VARIANCE)
-        self.mixture = np.array([_START_WEIGHTS, np.maximum(background * _START_MULTIPLES, marks[:-1] / 2)])
+        # Projecting the data spreads each impulse over all sensors, and projecting the clipped data loses signal.
+        guesses = outside(data, basis, data), outside(data, basis, clipped)
+        misses = np.minimum(*guesses)
+        marks = quantiles(misses, _START_QUANTILES)
+        background = max(min(map(typical, guesses)) / np.log(2) * sensors / (sensors - basis.shape[1]), LEAST_VARIANCE)
+        self.mixture = np.array([_START_WEIGHTS, np.maximum(background * _START_MULTIPLES, marks / 2)])
         self.draws = data.size
         precision = 1 / np.maximum(background, misses / 2)
         self._blocks = []
@@ -59,7 +62,8 @@ class PerSensor:
             update_mixture(self.mixture, tallies, max(variance_floor(levels, sensors), self._finest), _SPACING)
         summary = summarise(evidence, *self.gradient(basis, levels), basis, levels)
         # A variance below the uncertainty of the signal itself cannot be measured, and would collapse onto M sensors.
-        self._finest = _RESOLUTION * summary.variance * len(levels) / sensors
+        sources = len(levels)
+        self._finest = summary.variance * sources / sensors * max(0.7, (sources + 1) / sensors)
         return summary
 
     def sweep(self, basis: np.ndarray, levels: np.ndarray) -> tuple[float, np.ndarray]:

@@ -5,6 +5,7 @@ import numpy as np
 from doabench_plugins.estimators.mixture_sml.noise_model import (
     LEAST_VARIANCE,
     Summary,
+    outside,
     quantiles,
     summarise,
     variance_floor,
@@ -14,7 +15,8 @@ from doabench_plugins.estimators.mixture_sml.update_kernels import update_mixtur
 # A whole snapshot measures its variance well, so there are more components than for single samples, and closer ones.
 _START_WEIGHTS = np.array([0.03, 0.12, 0.25, 0.3, 0.17, 0.08, 0.03, 0.015, 0.005])
 _START_QUANTILES = np.append((np.cumsum(_START_WEIGHTS) - _START_WEIGHTS / 2)[:-1], 1)
-_SPACING = 1.2
+_START_DEVIATIONS = np.array([-2.17, -1.34, -0.6, 0.13, 0.79, 1.34, 1.81, 2.24, 2.8])  # a normal law's quantiles there
+_SPACING = 1.05
 _SWEEPS = 2
 
 
@@ -26,8 +28,11 @@ class PerSnapshot:
     def __init__(self, data: np.ndarray, basis: np.ndarray) -> None:
         """`basis` is a rough guess at the signal subspace."""
         self._data, self.draws = data, data.shape[1]
-        misses = _energies(data - basis @ (basis.conj().T @ data)).sum(axis=0) / (len(basis) - basis.shape[1])
-        self.mixture = np.array([_START_WEIGHTS, quantiles(misses, _START_QUANTILES) + LEAST_VARIANCE])
+        dimensions = len(basis) - basis.shape[1]
+        misses = quantiles(outside(data, basis, data).sum(axis=0), _START_QUANTILES)
+        # Take out the spread that noise of one variance would show: a gamma law's, by Wilson and Hilferty.
+        chance = dimensions * (1 - 1 / (9 * dimensions) + _START_DEVIATIONS / np.sqrt(9 * dimensions)) ** 3
+        self.mixture = np.array([_START_WEIGHTS, np.sort(misses / chance) + LEAST_VARIANCE])
 
     def learn(self, basis: np.ndarray, levels: np.ndarray) -> Summary:
         sensors, sources = basis.shape

@@ -7,7 +7,16 @@ import numpy as np
 
 from doabench import EstimationError
 from doabench_plugins.estimators.mixture_sml.gaussian_kernels import COHERENT, CORRELATED, UNCORRELATED
-from doabench_plugins.estimators.mixture_sml.landscape import Addition, Landscape, Sources, chance_gain, complexity
+from doabench_plugins.estimators.mixture_sml.landscape import (
+    Addition,
+    Landscape,
+    Sources,
+    cell_of,
+    chance_gain,
+    complexity,
+    leaders_of,
+    same_place,
+)
 
 # Gains and margins are log-likelihoods.
 _PEAKS_TRIED = 3
@@ -34,7 +43,7 @@ def grown(landscape: Landscape, structure: int, count: int, width: int) -> list[
                 structure, bearings, [], min(width, _PEAKS_TRIED) if bearings else width
             )
         ]
-        leaders = landscape.leaders(found, width)
+        leaders = leaders_of(landscape.manifold, found, width)
         beam = [sources.bearings for sources in leaders]
     return leaders
 
@@ -42,7 +51,7 @@ def grown(landscape: Landscape, structure: int, count: int, width: int) -> list[
 def greedy_start(landscape: Landscape, count: int) -> Sources:
     for sources in grown(landscape, CORRELATED, count, 1):
         return sources
-    raise EstimationError("The array cannot tell so many sources apart in this sector. Ask for fewer, or widen it.")
+    raise EstimationError("The data show fewer directions in this sector than there are sources. Ask for fewer.")
 
 
 class Search:
@@ -50,19 +59,22 @@ class Search:
 
     def __init__(self, landscape: Landscape, present: Sources, structured: bool) -> None:
         self._landscape, self._present, self._structured = landscape, present, structured
-        self._sensors, self._count = present.basis.shape
+        self._manifold, (self._sensors, self._count) = landscape.manifold, present.basis.shape
         self._found: list[Sources] = []
 
-    def leaders(self, effort: float) -> list[Sources]:
-        """The highest hills, best first. `effort` scales the number of random restarts."""
+    def leaders(self, effort: float = 1.0, slack: float = 0.0) -> list[Sources]:
+        """The highest hills, best first.
+
+        `effort` scales the number of random restarts, and `slack` is the share of the gain that may go unexplained.
+        """
         self._reseed(self._climb(CORRELATED, self._present.bearings, []))
         if self._count > 1:
             values, vectors = np.linalg.eigh(self._landscape.whitened)
             gains = [self._landscape.snapshots * (v - 1 - math.log(v)) for v in np.maximum(values[-self._count :], 1)]
             self._restructure(gains[-1])
-            if self._widen(gains, vectors[:, -self._count :], effort):
+            if self._widen([gain * (1 - slack) for gain in gains], vectors[:, -self._count :], effort):
                 self._restructure(gains[-1])
-        return self._landscape.leaders(self._found, 3) or [self._present]
+        return leaders_of(self._manifold, self._found, 3) or [self._present]
 
     def _climb(self, structure: int, bearings: list[float], powers: list[float]) -> Sources:
         self._found.append(self._landscape.climb(structure, bearings, powers))
@@ -86,20 +98,18 @@ class Search:
 
         peaks = self._landscape.additions(sources.structure, bearings, powers, _PEAKS_TRIED)
         for peak in peaks:
-            elsewhere = self._landscape.cells_apart(peak.bearing, sources.bearings[m]) > 1
+            elsewhere = not same_place(self._manifold, peak.bearing, sources.bearings[m])
             if elsewhere and peak.gain > 0.7 * peaks[0].gain - _MARGIN:
                 yield climb_with(peak, powers)
         if sources.structure == UNCORRELATED and peaks and peaks[0].gain < _UNDETECTED:
+            middle = (self._manifold.low + self._manifold.high) / 2
             for k, (bearing, power) in enumerate(zip(bearings, powers, strict=True)):  # one may be an unresolved pair
-                beside = bearing + math.copysign(self._landscape.cell / 4, self._sector_middle() - bearing)
+                beside = bearing + math.copysign(cell_of(self._manifold) / 4, middle - bearing)
                 yield climb_with(Addition(0.0, beside, power / 2), [*powers[:k], power / 2, *powers[k + 1 :]])
-
-    def _sector_middle(self) -> float:
-        return (self._landscape.manifold.low + self._landscape.manifold.high) / 2
 
     def _restructure(self, rank_one_gain: float) -> None:
         """Climb the leading hills again with fewer parameters in P, which leaves less room for fitting noise."""
-        leaders = self._landscape.leaders(self._found, 3)
+        leaders = leaders_of(self._manifold, self._found, 3)
         if not (leaders and self._structured):
             return
         top = leaders[0].score
@@ -131,7 +141,7 @@ class Search:
 
     def _other_starts(self, structure: int, subspace: np.ndarray, effort: float) -> Iterator[list[float]]:
         """MUSIC's peaks, a beam search, then the best fit with some sources thrown elsewhere."""
-        landscape, count, manifold = self._landscape, self._count, self._landscape.manifold
+        landscape, count, manifold = self._landscape, self._count, self._manifold
         music = Landscape(manifold, np.eye(self._sensors) + subspace @ subspace.conj().T, 1.0, 1)
         peaks = [peak.bearing for peak in music.additions(CORRELATED, [], [], count)]
         while len(peaks) < count and (more := landscape.additions(CORRELATED, peaks, [], 1)):

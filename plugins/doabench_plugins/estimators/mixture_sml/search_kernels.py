@@ -53,7 +53,7 @@ def _moved(unknowns: np.ndarray, step: np.ndarray, length: float, sources: int, 
 
 @kernel
 def imbalance(powers: np.ndarray) -> float:
-    """Minus the log of a weak prior, Dirichlet(2, ..., 2), on the sources' shares of the power: 0 where all are equal."""
+    """Minus the log of a weak prior, Dirichlet(2, ..., 2), on the sources' shares of the power. 0 if all are equal."""
     total = logs = 0.0
     for value in powers:
         total += value
