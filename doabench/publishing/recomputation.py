@@ -21,6 +21,7 @@ from doabench.report.cells import counted
 from doabench.score.layout import by_condition, condition_coordinates, condition_names, labels
 
 MAX_CHAOTIC_SHARE = 0.02
+_STRETCH = 4  # neighbouring trials are simulated together, so they come cheaper than scattered ones
 _PERTURBATIONS = 24
 _PERTURBATION_SIZES = (1e-15, 1e-11, 1e-7)  # rounding in double precision, up to rounding in single
 _MACHINE_DEPENDENT = (Status.TIMEOUT, Status.CRASHED, Status.GIVEN_UP)
@@ -73,7 +74,9 @@ def _sample(board: Board, count: int | None) -> np.ndarray:
     trials = board.results["trial"].values
     if count is None or count >= len(trials):
         return trials
-    return np.sort(np.random.default_rng(int(board.checksum, 16)).choice(trials, count, replace=False))
+    stretches = np.array_split(trials, math.ceil(len(trials) / _STRETCH))
+    order = np.random.default_rng(int(board.checksum, 16)).permutation(len(stretches))
+    return np.sort(np.concatenate([stretches[index] for index in order])[:count])
 
 
 def _tracks(sample: xr.Dataset) -> list[xr.Dataset]:
