@@ -4,12 +4,17 @@ import numpy as np
 
 from doabench import EstimationError
 
+_WIDEST_RANGE = 1e60  # products of four samples, over the floors of the variances, stay finite
+
 
 def normalised(snapshots: np.ndarray) -> tuple[np.ndarray, float]:
     """A copy of the snapshots over their typical modulus, and that modulus."""
-    scale = typical(np.abs(snapshots))
-    if not 0 < scale < np.inf:
-        raise EstimationError("The snapshots are all zero or not finite.")
+    moduli = np.abs(snapshots)
+    scale = typical(moduli)
+    if scale == 0:
+        raise EstimationError("The snapshots are all zero.")
+    if not moduli.max() / _WIDEST_RANGE < scale:
+        raise EstimationError("A sample is not finite, or over 1e60 times the typical one.")
     return snapshots * (1 / scale), scale
 
 

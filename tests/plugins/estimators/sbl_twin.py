@@ -39,7 +39,7 @@ def noise_variance(scatter, a, sources, mean_power):
     return np.clip(np.trace(away @ scatter).real / (len(a) - sources), 1e-10 * mean_power, mean_power)
 
 
-def plain_sbl(y, sources, weight, points_per_lobe=32, iterations=1200, tolerance=1e-3, patience=60):
+def plain_sbl(y, sources, weight, points_per_lobe=32, iterations=1200, tolerance=1e-3, patience=20):
     """The angles in degrees, ascending, and the number of passes."""
     sensors = len(y)
     y = y / np.sort(np.abs(y), axis=None)[y.size // 2]
@@ -67,17 +67,17 @@ def plain_sbl(y, sources, weight, points_per_lobe=32, iterations=1200, tolerance
         if settled or (unmoved > patience and len(peaks) == sources):
             break
 
-    u = refine(y, grid[peaks], powers[peaks], noise, mean_power, weight, grid[1] - grid[0])
+    u = refine(y, grid[peaks], powers[peaks], noise, mean_power, weight, grid)
     return np.sort(np.rad2deg(np.arccos(u))), passes
 
 
-def refine(y, u, powers, noise, mean_power, weight, reach):
+def refine(y, u, powers, noise, mean_power, weight, grid):
     """Each source in turn goes to the angle and power of highest evidence."""
-    sensors = len(y)
+    sensors, reach, a = len(y), 2 * (grid[1] - grid[0]), steering(grid, len(y))
 
     def negative_ratio(u, top, bottom):
-        a = steering(u, sensors)
-        return -quadratic(top, a) / quadratic(bottom, a)
+        vector = steering(u, sensors)
+        return -quadratic(top, vector) / quadratic(bottom, vector)
 
     for _ in range(200):
         scatter = robust_scatter(y, inverse_covariance(steering(u, sensors), powers, noise), weight)
@@ -85,12 +85,10 @@ def refine(y, u, powers, noise, mean_power, weight, reach):
         for m in range(len(u)):
             powers[m] = 0
             inverse = inverse_covariance(steering(u, sensors), powers, noise)
-            best = minimize_scalar(
-                negative_ratio,
-                bounds=(u[m] - 2 * reach, u[m] + 2 * reach),
-                args=(inverse @ scatter @ inverse, inverse),
-                options={"xatol": 5e-8},
-            )
+            top = inverse @ scatter @ inverse
+            near = grid[np.argmax(quadratic(top, a) / quadratic(inverse, a))]
+            bounds = (near - reach, near + reach)
+            best = minimize_scalar(negative_ratio, bounds=bounds, args=(top, inverse), options={"xatol": 5e-8})
             u[m] = best.x
             powers[m] = max(-best.fun - 1, 0) / quadratic(inverse, steering(u[m], sensors))
         noise = noise_variance(scatter, steering(u, sensors), len(u), mean_power)

@@ -14,7 +14,7 @@ _PEAKS_TRIED = 2
 _MOST_SWEEPS = 20
 _SCATTERED_STARTS = 30
 _CONFIRMATIONS = 4
-_NEAR_BOUND = 1.25
+_SHARE_OF_BOUND, _SHARE_OF_GAP = 0.25, 0.1
 _ROUGH, _FINE = 1e-3, 1e-8  # tolerances, in grid steps
 
 
@@ -31,12 +31,14 @@ def deterministic_ml(covariance: np.ndarray, problem: Problem) -> np.ndarray:
 def global_fit(covariance: np.ndarray, manifold: Manifold, sources: int) -> np.ndarray:
     """The coordinates from the best of several runs of alternating projection.
 
-    No angles can leave less than the sum of the smallest eigenvalues. Runs stop once the best comes near that bound,
-    or has been reached several times.
+    No angles can leave less than the sum of the smallest eigenvalues. Runs stop once the best has been reached
+    several times, or comes so near to that bound, against the gap to the next eigenvalue, that it must span almost
+    the signal subspace.
     """
     covariance = np.ascontiguousarray(covariance / covariance.trace().real, dtype=complex)
     eigenvalues, eigenvectors = np.linalg.eigh(covariance)
-    near_bound = _NEAR_BOUND * eigenvalues[:-sources].sum()
+    bound, gap = eigenvalues[:-sources].sum(), eigenvalues[-sources] - eigenvalues[-sources - 1]
+    near_bound = bound + min(_SHARE_OF_BOUND * bound, _SHARE_OF_GAP * gap)
     fits: list[Fit] = []
     for start in _starts(eigenvectors[:, -sources:], manifold):
         fit = _complete(covariance, manifold, start, sources)

@@ -1,7 +1,6 @@
 """SAGE and AECM: deterministic maximum likelihood in Gaussian mixture noise. docs/em.md is their manual."""
 
 import cmath
-import math
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
@@ -9,7 +8,9 @@ import numpy as np
 
 import doabench
 from doabench import UserError
+from doabench_plugins.ranges import require_between, require_choice, require_count, require_positive
 
+Search = Literal["local", "global"]
 _MOST_ITERATIONS = 1_000_000
 _MOST_COMPONENTS = 12
 
@@ -19,8 +20,8 @@ class MixtureEM:
     """The parameters that SAGE and AECM share. Variances and the waveform are in the data's units."""
 
     iterations: int = 50
-    stop_deg: float = 1e-3
-    search: Literal["local", "global"] = "local"
+    stop_deg: float = 1e-4
+    search: Search = "local"
     step: float = 1e-3
     tolerance: float = 1e-6
     components: int = 2
@@ -41,22 +42,18 @@ class MixtureEM:
         return fit(self, snapshots, problem)
 
     def _check_search(self) -> None:
-        if not 1 <= self.iterations <= _MOST_ITERATIONS:
-            raise UserError(f"iterations must be from 1 to {_MOST_ITERATIONS:,}; got {self.iterations}.")
-        if not 0 <= self.stop_deg < math.inf:
-            raise UserError(f"stop_deg must be a positive angle, or 0 to run every iteration; got {self.stop_deg}.")
-        if self.search not in ("local", "global"):
-            raise UserError(f"search must be local or global; got {self.search!r}.")
-        if not 1e-6 <= self.step <= 1:
-            raise UserError(f"step must be from 1e-6 to 1, such as the paper's 1e-3; got {self.step}.")
-        if not 1e-12 <= self.tolerance < 2 * self.step:
-            raise UserError(
-                f"tolerance must be at least 1e-12 and below twice the step ({2 * self.step:g}); got {self.tolerance}."
-            )
+        require_count("iterations", self.iterations, 1)
+        require_between("iterations", self.iterations, 1, _MOST_ITERATIONS)
+        require_between("stop_deg", self.stop_deg, 0, 360)
+        require_choice("search", self.search, Search)
+        require_between("step", self.step, 1e-6, 1)
+        require_between("tolerance", self.tolerance, 1e-12, 2)
+        if self.tolerance >= 2 * self.step:
+            raise UserError(f"tolerance must be below twice the step, {2 * self.step:g}; got {self.tolerance}.")
 
     def _check_start(self) -> None:
-        if not 1 <= self.components <= _MOST_COMPONENTS:
-            raise UserError(f"components must be from 1 to {_MOST_COMPONENTS}; got {self.components}.")
+        require_count("components", self.components, 1)
+        require_between("components", self.components, 1, _MOST_COMPONENTS)
         for name in ("initial_weights", "initial_variances"):
             values = getattr(self, name)
             if values is not None and len(values) != self.components:
@@ -64,8 +61,8 @@ class MixtureEM:
                     f"{name} has {len(values)} values for {self.components} components. "
                     f"Give one for each, or set components={len(values)}."
                 )
-            if values is not None and not all(0 < value < math.inf for value in values):
-                raise UserError(f"{name} must all be positive and finite; got {list(values)}.")
+            for value in () if values is None else values:
+                require_positive(f"Each of {name}", value)
         if self.initial_weights is not None and abs(sum(self.initial_weights) - 1) > 1e-6:
             raise UserError(f"initial_weights must sum to one; they sum to {sum(self.initial_weights):g}.")
         if self.initial_waveform is not None and not cmath.isfinite(self.initial_waveform):

@@ -7,6 +7,7 @@ import numpy as np
 from doabench import Estimate, EstimationError, Problem, Trace
 from doabench_plugins.estimators.em import start
 from doabench_plugins.estimators.em.kernels import iterate
+from doabench_plugins.estimators.em.noise_kernels import LEAST_VARIANCE, LEAST_WEIGHT, MOST_VARIANCE
 from doabench_plugins.estimators.em.state import Settings, State, padded_planes, workspace
 from doabench_plugins.estimators.manifold import Manifold, manifold_of, sector_limits, to_coordinates, to_degrees
 from doabench_plugins.estimators.scaling import normalised
@@ -31,7 +32,6 @@ def fit(method: "MixtureEM", snapshots: np.ndarray, problem: Problem) -> Estimat
         step=float(method.step),
         tolerance=float(method.tolerance),
         stop_radians=np.deg2rad(float(method.stop_deg)),
-        least_variance=start.LEAST_VARIANCE,
         snapshots=data.shape[1],
     )
     history = np.empty((method.iterations, problem.sources + 2 * len(state.weights) + 1))
@@ -67,12 +67,13 @@ def _first_state(
     if method.initial_variances is None:
         variances = start.start_variances(squared_residual, len(coordinates), method.components)
     else:
-        variances = np.maximum(np.divide(method.initial_variances, scale) / scale, start.LEAST_VARIANCE)
+        variances = np.array([variance / scale / scale for variance in method.initial_variances])
     if method.initial_weights is None:
         weights = start.start_weights(method.components)
     else:
         weights = np.array(method.initial_weights, dtype=float)
-    return State(coordinates, padded_planes(waveforms), weights, variances)
+    variances = np.minimum(np.maximum(variances, LEAST_VARIANCE), MOST_VARIANCE)
+    return State(coordinates, padded_planes(waveforms), np.maximum(weights, LEAST_WEIGHT), variances)
 
 
 def _trace(history: np.ndarray, problem: Problem, scale: float, samples: int) -> Trace:

@@ -40,6 +40,23 @@ def _turn(before: float, after: float, planar: bool) -> float:
 
 
 @kernel
+def _record(
+    history: np.ndarray,
+    row: int,
+    coordinates: np.ndarray,
+    weights: np.ndarray,
+    variances: np.ndarray,
+    likelihood: float,
+) -> None:
+    for m in range(len(coordinates)):
+        history[row, m] = coordinates[m]
+    for component in range(len(weights)):
+        history[row, len(coordinates) + component] = weights[component]
+        history[row, len(coordinates) + len(weights) + component] = variances[component]
+    history[row, -1] = likelihood
+
+
+@kernel
 def iterate(
     data: np.ndarray, manifold: Manifold, state: State, settings: Settings, work: Workspace, history: np.ndarray
 ) -> tuple[int, float]:
@@ -80,16 +97,12 @@ def iterate(
         update_waveforms(data, vectors, waveforms, precision, weighted, system)
 
         gather_posteriors(data, vectors, waveforms, terms, wide, live, sums)
-        update_noise(sums, len(vectors) * settings.snapshots, settings.least_variance, weights, variances)
+        update_noise(sums, len(vectors) * settings.snapshots, weights, variances)
         wide = fill_terms(weights, variances, terms)
         energy = expectation(data, vectors, waveforms, terms, wide, precision, all_odds)
 
-        for m in range(sources):
-            history[iteration, m] = coordinates[m]
-        for component in range(components):
-            history[iteration, sources + component] = weights[component]
-            history[iteration, sources + components + component] = variances[component]
-        history[iteration, -1] = log_likelihood(energy, all_odds, settings.snapshots, weights[wide], variances[wide])
+        likelihood = log_likelihood(energy, all_odds, settings.snapshots, weights[wide], variances[wide])
+        _record(history, iteration, coordinates, weights, variances, likelihood)
         if turn < settings.stop_radians:
             return iteration + 1, turn
     return len(history), turn

@@ -13,7 +13,8 @@ from doabench_plugins.estimators.em.lanes import WIDTH, exp2, lane_sum, load, sp
 from doabench_plugins.estimators.kernel_math import log
 
 _LOG2_E = 1 / np.log(2)
-_LEAST_WEIGHT = 1e-12
+LEAST_WEIGHT = 1e-12
+LEAST_VARIANCE, MOST_VARIANCE = 1e-12, 1e125  # of the typical sample's power
 
 
 @inline_kernel
@@ -112,16 +113,14 @@ def gather_posteriors(
 
 
 @kernel
-def update_noise(
-    sums: np.ndarray, samples: int, least_variance: float, weights: np.ndarray, variances: np.ndarray
-) -> None:
+def update_noise(sums: np.ndarray, samples: int, weights: np.ndarray, variances: np.ndarray) -> None:
     """Equations (28) and (30), with floors: the likelihood grows without bound as a variance runs to zero.
 
     It clears the sums of `gather_posteriors` for the next iteration.
     """
     for component in range(len(weights)):
         kappa, rho = lane_sum(load(sums, 3 * component + 1, 0)), lane_sum(load(sums, 3 * component + 2, 0))
-        weights[component] = max(kappa / samples, _LEAST_WEIGHT)
-        variances[component] = max(rho / kappa, least_variance)
+        weights[component] = max(kappa / samples, LEAST_WEIGHT)
+        variances[component] = min(max(rho / kappa, LEAST_VARIANCE), MOST_VARIANCE)
     for row in range(len(sums)):
         store(sums, row, 0, 0.0)

@@ -2,22 +2,15 @@
 
 import numpy as np
 
-from doabench import Problem
 from doabench_plugins.estimators.dml.kernels import projections
 from doabench_plugins.estimators.dml.search import global_fit
-from doabench_plugins.estimators.manifold import Manifold, manifold_of, to_degrees
+from doabench_plugins.estimators.em.noise_kernels import LEAST_VARIANCE
+from doabench_plugins.estimators.manifold import Manifold
 from doabench_plugins.estimators.manifold_kernels import steering
-from doabench_plugins.estimators.scaling import normalised, typical
+from doabench_plugins.estimators.scaling import typical
 
-LEAST_VARIANCE = 1e-12  # of the typical sample's power
 _CLIP = 2.0  # times the typical modulus
 _CLEAR_GAIN = 10.0  # of log-likelihood, for each source
-
-
-def blind_start_deg(snapshots: np.ndarray, problem: Problem) -> np.ndarray:
-    """Robust first angles, ascending."""
-    data, _ = normalised(snapshots)
-    return np.sort(to_degrees(blind_start(data, manifold_of(problem), problem.sources), problem))
 
 
 def blind_start(data: np.ndarray, manifold: Manifold, sources: int) -> np.ndarray:

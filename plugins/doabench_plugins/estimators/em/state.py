@@ -27,7 +27,6 @@ class Settings(NamedTuple):
     step: float
     tolerance: float
     stop_radians: float
-    least_variance: float
     snapshots: int
     """Without the padding."""
 

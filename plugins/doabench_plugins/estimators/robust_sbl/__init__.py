@@ -1,13 +1,13 @@
 """Robust sparse Bayesian learning. docs/sbl.md is its manual."""
 
-import math
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
 import doabench
 from doabench import UserError
+from doabench_plugins.ranges import require_between, require_choice, require_count, require_positive
 
 LossName = Literal["student", "huber", "tyler", "gaussian"]
 
@@ -18,8 +18,8 @@ class RobustSBL:
 
     Mecklenbraeuker, Gerstoft, Ollila and Park, "Robust and sparse M-estimation of DOA", Signal Processing, 2024.
 
-    Departures: the grid is coarse, and its peaks then move freely to where the evidence is highest, where the authors
-    use steps of 0.01 degree; and the start weights the snapshots too.
+    Departures: the authors' grid has steps of 0.01 degree. Ours is coarse, and its highest peaks then become sources
+    that move in turn, anywhere in the sector, to where the evidence is highest. The start weights the snapshots too.
     """
 
     loss: LossName = "student"
@@ -33,21 +33,18 @@ class RobustSBL:
     """The most passes over the grid."""
     tolerance: float = 1e-3
     """It stops when the powers change by less than this share of their sum."""
-    patience: int = 60
+    patience: int = 20
     """It also stops when the peaks have kept their places for more than this many passes."""
 
     def __post_init__(self) -> None:
-        if self.loss not in get_args(LossName):
-            raise UserError(f"loss must be one of {', '.join(get_args(LossName))}; got {self.loss!r}.")
-        if not 0 < self.degrees_of_freedom < math.inf:
-            raise UserError(f"degrees_of_freedom must be positive, such as 2.1; got {self.degrees_of_freedom}.")
+        require_choice("loss", self.loss, LossName)
+        require_positive("degrees_of_freedom", self.degrees_of_freedom)
         if not 0 < self.quantile < 1:
             raise UserError(f"quantile must lie between 0 and 1, such as 0.9; got {self.quantile}.")
-        if not 0 <= self.tolerance < 1:
-            raise UserError(f"tolerance must be at least 0 and below 1, such as 1e-3; got {self.tolerance}.")
+        require_between("tolerance", self.tolerance, 0, 1)
         for name, least in (("points_per_lobe", 4), ("iterations", 1), ("patience", 1)):
-            if not least <= getattr(self, name) <= 10**6:
-                raise UserError(f"{name} must be from {least} to 1,000,000; got {getattr(self, name)}.")
+            require_count(name, getattr(self, name), least)
+            require_between(name, getattr(self, name), least, 1e6)
 
     def estimate(self, snapshots: np.ndarray, problem: doabench.Problem) -> doabench.Estimate:
         from doabench_plugins.estimators.robust_sbl.fit import fit

@@ -15,6 +15,7 @@ from doabench_plugins.estimators.subspace.peaks import TOO_FEW_PEAKS
 if TYPE_CHECKING:
     from doabench_plugins.estimators.robust_sbl import RobustSBL
 
+_SAME_PEAK = 0.01  # grid steps
 _NO_CORNER = 1e100  # Huber's loss with its corner out of reach is the Gaussian one
 
 
@@ -29,6 +30,9 @@ def fit(method: "RobustSBL", snapshots: np.ndarray, problem: Problem) -> Estimat
         raise EstimationError(TOO_FEW_PEAKS)
     coordinates, source_powers = manifold.grid[peaks], powers[peaks]
     noise = refine(planes, manifold, weighting, coordinates, source_powers, noise, mean_power)
+    closest = np.diff(np.sort(coordinates)).min(initial=np.inf)
+    if closest < _SAME_PEAK * (manifold.grid[1] - manifold.grid[0]) or not source_powers.all():
+        raise EstimationError(TOO_FEW_PEAKS)
     doa_deg = to_degrees(coordinates, problem)
     order = np.argsort(doa_deg)
     details = {"source_powers": source_powers[order] * scale * scale, "noise_variance": noise * scale * scale}

@@ -174,6 +174,19 @@ def learn(
 
 
 @kernel
+def _best_place(top: np.ndarray, bottom: np.ndarray, manifold: Manifold, start: float) -> tuple[float, float]:
+    """The maximum of q / s nearest to `start`, unless a grid point is higher: then the one nearest to that."""
+    step = (manifold.grid[1] - manifold.grid[0]) / 4
+    coordinate, height = climb(top, bottom, manifold, start, step, _STILL / 2)
+    numerators, denominators = on_grid(top, manifold.waves), on_grid(bottom, manifold.waves)
+    best, to_beat = -1, height
+    for i in range(len(numerators)):
+        if numerators[i] > to_beat * denominators[i] > 0:
+            best, to_beat = i, numerators[i] / denominators[i]
+    return (coordinate, height) if best < 0 else climb(top, bottom, manifold, manifold.grid[best], step, _STILL / 2)
+
+
+@kernel
 def refine(
     data: np.ndarray,
     manifold: Manifold,
@@ -188,7 +201,6 @@ def refine(
     With Sigma built from the other sources, q = a^H Sigma^-1 Rw Sigma^-1 a and s = a^H Sigma^-1 a, the evidence is
     highest at the angle that maximises q / s and the power (q / s - 1) / s (Tipping and Faul 2003).
     """
-    step = (manifold.grid[1] - manifold.grid[0]) / 4
     vectors = steering(manifold.positions, manifold.planar, coordinates)
     for _ in range(_MOST_CYCLES):
         scatter = _robust_scatter(data, _source_root(vectors, powers, noise), weighting)
@@ -197,7 +209,7 @@ def refine(
             powers[m] = 0.0
             root = _source_root(vectors, powers, noise)
             top, bottom = _update_forms(root, scatter, manifold)
-            coordinate, ratio = climb(top, bottom, manifold, coordinates[m], step, _STILL / 2)
+            coordinate, ratio = _best_place(top, bottom, manifold, coordinates[m])
             moved = max(moved, abs(coordinate - coordinates[m]))
             coordinates[m] = coordinate
             vectors = steering(manifold.positions, manifold.planar, coordinates)
