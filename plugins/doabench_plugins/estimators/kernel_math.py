@@ -4,10 +4,12 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
+from numba import extending, types
 
 from doabench_plugins.compiled import inline_kernel
+
+# numba's annotations of this decorator count the typing context as an argument of the result.
+intrinsic: Any = extending.intrinsic
 
 _LN2 = math.log(2)
 _MANTISSA_BITS = 52
@@ -35,15 +37,15 @@ def exp(x: float) -> float:
     w = r * r  # two short chains, even and odd, run side by side
     even = 1 + w * (1 / 2 + w * (1 / 24 + w * (1 / 720 + w * (1 / 40320 + w * (1 / 3628800)))))
     odd = 1 + w * (1 / 6 + w * (1 / 120 + w * (1 / 5040 + w * (1 / 362880 + w * (1 / 39916800)))))
-    return (even + r * odd) * _reinterpret((np.int32(k) + _EXPONENT_BIAS) << _MANTISSA_BITS)  # type: ignore[call-arg]
+    return (even + r * odd) * _reinterpret((np.int32(k) + _EXPONENT_BIAS) << _MANTISSA_BITS)
 
 
 @inline_kernel
 def log(x: float) -> float:
     """ln x to 1e-13, for a positive, finite, normal x. It is k ln 2 + 2 artanh z, with a Taylor series in z."""
-    bits = _reinterpret(x)  # type: ignore[call-arg]
+    bits = _reinterpret(x)
     k = (bits - _BITS_OF_ROOT_HALF) >> _MANTISSA_BITS
-    mantissa = _reinterpret(bits - (k << _MANTISSA_BITS))  # type: ignore[call-arg]
+    mantissa = _reinterpret(bits - (k << _MANTISSA_BITS))
     z = (mantissa - 1) / (mantissa + 1)
     w = z * z
     series = 1 + w * (1 / 3 + w * (1 / 5 + w * (1 / 7 + w * (1 / 9 + w * (1 / 11 + w * (1 / 13 + w * (1 / 15)))))))

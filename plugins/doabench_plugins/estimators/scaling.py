@@ -20,6 +20,6 @@ def normalised(snapshots: np.ndarray) -> tuple[np.ndarray, float]:
 
 def typical(values: np.ndarray) -> float:
     """The upper median of the positive values, or 0 without any: dropped samples, stored as zeros, do not count."""
-    zeros = values.size - np.count_nonzero(values)
+    zeros = values.size - int(np.count_nonzero(values))
     middle = min((zeros + values.size) // 2, values.size - 1)
     return float(np.partition(values.ravel(), middle)[middle])

@@ -66,10 +66,11 @@ def iterate(
     """
     coordinates, waveforms, weights, variances = state
     sources, components = len(coordinates), len(weights)
-    precision, all_odds, live, over_chi, weighted, sums, system = work
+    precision, all_odds, weighted, live, over_chi, odds, kappa, rho, system = work
     positions, index, baselines = manifold.positions, manifold.baseline_index, manifold.baselines.shape[1]
     scatter, terms, one = np.empty(index.shape, np.complex128), np.empty((components, 3)), np.zeros((2, baselines))
-    one[0, 0], chi_row = 1.0, over_chi[0]
+    one[0, 0] = 1.0  # the form of a constant: `climb` maximises a ratio
+    snapshot_weights = over_chi[0]
     share = 1.0 if settings.one_by_one else 1 / sources
 
     vectors = steering(positions, manifold.planar, coordinates)
@@ -78,10 +79,11 @@ def iterate(
     turn = 0.0
     for iteration in range(len(history)):
         turn = 0.0
+        # The state at the last E-step, from which each source's share of the data is taken.
         seen_vectors, seen_waveforms = vectors, waveforms if settings.one_by_one else waveforms.copy()
         for m in range(sources):
             weigh_share(data, seen_vectors, seen_waveforms, m, share, precision, weighted, over_chi)
-            weighted_scatter(weighted, chi_row, scatter)
+            weighted_scatter(weighted, snapshot_weights, scatter)
             form, before = form_of(scatter, index, baselines), coordinates[m]
             nearest = climb(form, one, manifold, before, settings.step, settings.tolerance)
             coordinates[m] = (
@@ -96,8 +98,8 @@ def iterate(
 
         update_waveforms(data, vectors, waveforms, precision, weighted, system)
 
-        gather_posteriors(data, vectors, waveforms, terms, wide, live, sums)
-        update_noise(sums, len(vectors) * settings.snapshots, weights, variances)
+        gather_posteriors(data, vectors, waveforms, terms, wide, live, odds, kappa, rho)
+        update_noise(kappa, rho, len(vectors) * settings.snapshots, weights, variances)
         wide = fill_terms(weights, variances, terms)
         energy = expectation(data, vectors, waveforms, terms, wide, precision, all_odds)
 

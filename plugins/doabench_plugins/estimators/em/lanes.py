@@ -1,8 +1,8 @@
 """A numba type for the same quantity in `WIDTH` neighbouring snapshots, held in vector registers.
 
-Lanes take +, - and * with each other and with numbers, and / by real ones. So a kernel can be written for one
-snapshot, with short inner loops over sensors and sources, and still run as vector code. The compiler alone vectorises
-only innermost loops, which forces one pass through memory for every term of a formula.
+Real lanes add to real lanes or floats, and complex ones to complex; any two multiply; real ones divide. So a kernel
+can be written for one snapshot, with short inner loops over sensors and sources, and still run as vector code. The
+compiler alone vectorises only innermost loops, which forces one pass through memory for every term of a formula.
 """
 
 import operator
@@ -13,9 +13,10 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from doabench_plugins.compiled import inline_kernel
+from doabench_plugins.estimators.kernel_math import intrinsic
 
 WIDTH = 16
 _ROUNDER = 1.5 * 2**52  # adding it leaves the nearest whole number in the lowest bits

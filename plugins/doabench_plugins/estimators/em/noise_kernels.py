@@ -94,33 +94,33 @@ def gather_posteriors(
     terms: np.ndarray,
     wide: int,
     live: np.ndarray,
-    sums: np.ndarray,
+    odds: np.ndarray,
+    kappa: np.ndarray,
+    rho: np.ndarray,
 ) -> None:
-    """Adds the posteriors of (25) to rows 3l + 1 of `sums`, and their products with |residual|^2 to rows 3l + 2."""
+    """The sums kappa and rho of (27), over the posteriors of (25): a row for each component, a sum in each lane."""
+    for component in range(len(terms)):
+        store(kappa, component, 0, 0.0)
+        store(rho, component, 0, 0.0)
     for n in range(len(vectors)):
         for t in range(0, data.shape[2], WIDTH):
             power = squared_modulus(residual(data, vectors, waveforms, n, t))
             total = spread(0.0)
             for component in range(len(terms)):
-                odds = spread(1.0) if component == wide else exp2(terms[component, 0] - terms[component, 1] * power)
-                store(sums, 3 * component, 0, odds)
-                total += odds
+                own = spread(1.0) if component == wide else exp2(terms[component, 0] - terms[component, 1] * power)
+                store(odds, component, 0, own)
+                total += own
             share = load(live, 0, t) / total
-            for row in range(0, len(sums), 3):
-                posterior = load(sums, row, 0) * share
-                store(sums, row + 1, 0, load(sums, row + 1, 0) + posterior)
-                store(sums, row + 2, 0, load(sums, row + 2, 0) + posterior * power)
+            for component in range(len(terms)):
+                posterior = load(odds, component, 0) * share
+                store(kappa, component, 0, load(kappa, component, 0) + posterior)
+                store(rho, component, 0, load(rho, component, 0) + posterior * power)
 
 
 @kernel
-def update_noise(sums: np.ndarray, samples: int, weights: np.ndarray, variances: np.ndarray) -> None:
-    """Equations (28) and (30), with floors: the likelihood grows without bound as a variance runs to zero.
-
-    It clears the sums of `gather_posteriors` for the next iteration.
-    """
+def update_noise(kappa: np.ndarray, rho: np.ndarray, samples: int, weights: np.ndarray, variances: np.ndarray) -> None:
+    """Equations (28) and (30), with floors: the likelihood grows without bound as a variance runs to zero."""
     for component in range(len(weights)):
-        kappa, rho = lane_sum(load(sums, 3 * component + 1, 0)), lane_sum(load(sums, 3 * component + 2, 0))
-        weights[component] = max(kappa / samples, LEAST_WEIGHT)
-        variances[component] = min(max(rho / kappa, LEAST_VARIANCE), MOST_VARIANCE)
-    for row in range(len(sums)):
-        store(sums, row, 0, 0.0)
+        count, energy = lane_sum(load(kappa, component, 0)), lane_sum(load(rho, component, 0))
+        weights[component] = max(count / samples, LEAST_WEIGHT)
+        variances[component] = min(max(energy / count, LEAST_VARIANCE), MOST_VARIANCE)

@@ -39,32 +39,33 @@ def padded_planes(values: np.ndarray) -> np.ndarray:
 
 
 class Workspace(NamedTuple):
-    """Memory for the kernels. Those that allocate none pay for no reference counting, a fifth of the time otherwise."""
+    """Memory for the kernels. One that allocated its own would spend a fifth of its time counting references."""
 
     precision: np.ndarray
     all_odds: np.ndarray
+    weighted: np.ndarray
     live: np.ndarray
     """One row: 1 for a snapshot, 0 for padding."""
     over_chi: np.ndarray
-    weighted: np.ndarray
-    sums: np.ndarray
+    odds: np.ndarray
+    kappa: np.ndarray
+    rho: np.ndarray
     system: np.ndarray
 
 
 def workspace(data: np.ndarray, snapshots: int, sources: int, components: int) -> Workspace:
     sensors, padded = data.shape[1:]
-    rows, lanes = (
-        aligned_empty(4 * sensors + 2, padded),
-        aligned_empty(3 * components + 2 * sources * (sources + 1), WIDTH),
-    )
-    rows[0, :snapshots], rows[0, snapshots:], lanes[:] = 1.0, 0.0, 0.0
-    blocks = rows[2:].reshape(4, sensors, padded)
+    by_sensor, rows = aligned_empty(4, sensors, padded), aligned_empty(2, 1, padded)
+    by_component = aligned_empty(3, components, WIDTH)
+    rows[0, 0, :snapshots], rows[0, 0, snapshots:] = 1.0, 0.0
     return Workspace(
-        precision=blocks[0],
-        all_odds=blocks[1],
-        live=rows[:1],
-        over_chi=rows[1:2],
-        weighted=blocks[2:],
-        sums=lanes[: 3 * components],
-        system=lanes[3 * components :].reshape(2, -1, WIDTH),
+        precision=by_sensor[0],
+        all_odds=by_sensor[1],
+        weighted=by_sensor[2:],
+        live=rows[0],
+        over_chi=rows[1],
+        odds=by_component[0],
+        kappa=by_component[1],
+        rho=by_component[2],
+        system=aligned_empty(2, sources * (sources + 1), WIDTH),
     )

@@ -16,7 +16,7 @@ LossName = Literal["student", "huber", "tyler", "gaussian"]
 class RobustSBL:
     """Sparse Bayesian learning on a grid of angles, with outlying snapshots weighted down.
 
-    Mecklenbraeuker, Gerstoft, Ollila and Park, "Robust and sparse M-estimation of DOA", Signal Processing, 2024.
+    Mecklenbraeuker, Gerstoft, Ollila and Park, "Robust and sparse M-estimation of DOA", Signal Processing 220, 2024.
 
     Departures: the authors' grid has steps of 0.01 degree. Ours is coarse, and its highest peaks then become sources
     that move in turn, anywhere in the sector, to where the evidence is highest. The start weights the snapshots too.
