@@ -21,6 +21,8 @@ class MixtureSML:
     """Whether an impulse hits one sensor or all at once. `auto` fits both and keeps the likelier."""
     source_structure: SourceStructure = "auto"
     """`auto` treats the sources as uncorrelated, or as coherent, unless the data reject that."""
+    steering_errors: bool = True
+    """Allow for an imperfectly calibrated array, where the data show one."""
     iterations: int = 30
     """The most for each start."""
 
@@ -33,7 +35,8 @@ class MixtureSML:
         from doabench_plugins.estimators.mixture_sml.answer import Settings, answer
 
         impulses = ("per_sensor", "per_snapshot") if self.impulses == "auto" else (self.impulses,)
-        return answer(snapshots, problem, Settings(impulses, self.source_structure == "auto", self.iterations))
+        settings = Settings(impulses, self.source_structure == "auto", self.steering_errors, self.iterations)
+        return answer(snapshots, problem, settings)
 
 
 @doabench.hookimpl

@@ -8,21 +8,24 @@ from doabench import Estimate, EstimationError, Problem
 from doabench_plugins.estimators.manifold import manifold_of, to_degrees
 from doabench_plugins.estimators.mixture_sml.fitting import Fit, Settings, best_fit
 from doabench_plugins.estimators.mixture_sml.gaussian_kernels import COHERENT, CORRELATED, UNCORRELATED
+from doabench_plugins.estimators.mixture_sml.mismatch import refit_if_mismatched
 from doabench_plugins.estimators.scaling import normalised
 
-_LOUDEST = 1e12  # times the typical modulus; a louder sample says no more, and its square might overflow
+_LOUDEST = 1e12  # times the typical modulus; a louder sample says no more, and would swamp the sums
 _Z95 = 1.96
+_ALIKE = 2.5  # variances within this factor are reported as one component
 _STRUCTURES = {UNCORRELATED: "uncorrelated", COHERENT: "coherent", CORRELATED: "correlated"}
 
 
 def answer(snapshots: np.ndarray, problem: Problem, settings: Settings) -> Estimate:
-    if not np.isfinite(snapshots).all():
-        raise EstimationError("The snapshots are not all finite.")
     data, scale = normalised(snapshots)
     data = data.compress(data.any(axis=0), axis=1)  # a snapshot of zeros is a dropout, not a noiseless measurement
     data *= _LOUDEST / np.maximum(np.abs(data), _LOUDEST)
     manifold = manifold_of(problem)
     fit = best_fit(data, manifold, problem.sources, settings)
+    steering_variance = 0.0
+    if settings.steering_errors:
+        fit.sources, steering_variance = refit_if_mismatched(fit.sources, fit.landscape, data)
 
     bearings = np.array(fit.sources.bearings)
     if manifold.wraps:
@@ -32,7 +35,7 @@ def answer(snapshots: np.ndarray, problem: Problem, settings: Settings) -> Estim
         raise EstimationError("The likelihood is not finite on these data.")
     order = np.argsort(doa_deg)
     errors_deg = _standard_errors_deg(fit, bearings, problem)[order]
-    details = _details(fit, order, scale, data.size)
+    details = _details(fit, order, scale, data.size) | {"steering_error": steering_variance**0.5}
     return Estimate(doa_deg[order], fit.iterations, fit.converged, standard_error_deg=errors_deg, details=details)
 
 
@@ -52,14 +55,25 @@ def _standard_errors_deg(fit: Fit, bearings: np.ndarray, problem: Problem) -> np
 
 
 def _details(fit: Fit, order: np.ndarray, scale: float, samples: int) -> dict[str, Any]:
-    weights, variances = fit.noise.mixture
-    used = weights >= min(1 / fit.noise.draws, weights.max())
+    weights, variances = _merged(*fit.noise.mixture.tolist(), least_weight=0.6 / fit.noise.draws)
     covariance = fit.sources.covariance()[np.ix_(order, order)]
     return {
         "impulses": fit.noise.impulses,
-        "noise_weights": weights[used] / weights[used].sum(),
-        "noise_variances": variances[used] * scale * scale,
+        "noise_weights": weights,
+        "noise_variances": variances * scale * scale,
         "source_structure": _STRUCTURES[fit.sources.structure if len(order) > 1 else UNCORRELATED],
         "source_powers": covariance.diagonal().real * scale * scale,
         "log_likelihood": fit.summary.log_likelihood - samples * float(np.log(np.pi) + 2 * np.log(scale)),
     }
+
+
+def _merged(weights: list[float], variances: list[float], least_weight: float) -> tuple[np.ndarray, np.ndarray]:
+    """The mixture for a reader: each heavy component absorbs its like, and those that hold no sample are left out."""
+    left, merged = sorted(zip(weights, variances, strict=True), reverse=True), []
+    while left and (not merged or left[0][0] > least_weight):
+        group = [(w, v) for w, v in left if 1 / _ALIKE < v / left[0][1] < _ALIKE]
+        weight = sum(w for w, _ in group)
+        merged.append((sum(w * v for w, v in group) / weight, weight))
+        left = [component for component in left if component not in group]
+    ascending, shares = np.array(sorted(merged)).T
+    return shares / shares.sum(), ascending

@@ -24,11 +24,12 @@ _SETTLED_EVIDENCE = 0.015  # times the root of the number of samples
 class Settings:
     impulses: tuple[str, ...]
     structured: bool
+    steering_errors: bool
     iterations: int
 
 
 class Fit:
-    """One noise model and one hill, improved together. `evidence` is the log-likelihood less the sources' penalties."""
+    """One noise model and one hill, improved together. `evidence` is the log-likelihood less all penalties."""
 
     def __init__(self, noise: NoiseModel, sources: Sources, manifold: Manifold, snapshots: int) -> None:
         self.noise, self.sources, self.manifold, self.snapshots = noise, sources, manifold, snapshots
@@ -38,7 +39,7 @@ class Fit:
         while self.iterations < until and not self.converged:
             old, old_evidence = self.sources, self.evidence
             self.summary = self.noise.learn(*old.signal_space())
-            self.evidence = self.summary.log_likelihood - old.complexity - old.imbalance
+            self.evidence = self.summary.log_likelihood - self.summary.optimism - old.complexity - old.imbalance
             self.landscape = Landscape(self.manifold, self.summary.covariance, self.summary.variance, self.snapshots)
             self.sources = self.landscape.climb(old.structure, old.bearings, old.powers, steps=6, tolerance=1e-4)
             self.iterations += 1

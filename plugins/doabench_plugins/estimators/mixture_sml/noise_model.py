@@ -21,6 +21,8 @@ class Summary(NamedTuple):
     """Of the noise in `covariance`."""
     inflation: float
     """How far the Gaussian problem overstates the Fisher information."""
+    optimism: float = 0.0
+    """How far an approximation is expected to overstate `log_likelihood`."""
 
 
 class NoiseModel(Protocol):

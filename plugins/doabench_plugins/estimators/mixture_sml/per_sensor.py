@@ -22,6 +22,7 @@ _START_WEIGHTS = np.array([0.08, 0.72, 0.12, 0.05, 0.02, 0.008, 0.002])
 _START_MULTIPLES = np.array([0.4, 0.9, 2.5, 7, 20, 60, 200])
 _START_QUANTILES = np.array([0, 0, 0.8, 0.94, 0.98, 0.995, 1])
 _SPACING = 2.0
+_OPTIMISM = 0.08  # a snapshot, times (M / N)^2: about what the evidence exceeds the exact sum by at high SNR
 _BLOCK = 256  # snapshots at a time, so that the work stays in cache and the memory small
 _SWEEPS = 2
 _HASTY_SWEEPS = 10
@@ -64,7 +65,8 @@ class PerSensor:
         # A variance below the uncertainty of the signal itself cannot be measured, and would collapse onto M sensors.
         sources = len(levels)
         self._finest = summary.variance * sources / sensors * max(0.7, (sources + 1) / sensors)
-        return summary
+        fitted = sum(level / (level + summary.variance) for level in levels.tolist())
+        return summary._replace(optimism=_OPTIMISM * self._snapshots * (fitted / sensors) ** 2)
 
     def sweep(self, basis: np.ndarray, levels: np.ndarray) -> tuple[float, np.ndarray]:
         """Update every site once: the log-likelihood and the mixture's tallies."""
