@@ -9,6 +9,7 @@ from doabench_plugins.estimators.manifold import manifold_of, to_degrees
 from doabench_plugins.estimators.mixture_sml.fitting import Fit, Settings, best_fit
 from doabench_plugins.estimators.mixture_sml.gaussian_kernels import COHERENT, CORRELATED, UNCORRELATED
 from doabench_plugins.estimators.mixture_sml.mismatch import refit_if_mismatched
+from doabench_plugins.estimators.mixture_sml.noise_model import LEAST_VARIANCE
 from doabench_plugins.estimators.scaling import normalised
 
 _LOUDEST = 1e12  # times the typical modulus; a louder sample says no more, and would swamp the sums
@@ -55,7 +56,7 @@ def _standard_errors_deg(fit: Fit, bearings: np.ndarray, problem: Problem) -> np
 
 
 def _details(fit: Fit, order: np.ndarray, scale: float, samples: int) -> dict[str, Any]:
-    weights, variances = _merged(*fit.noise.mixture.tolist(), least_weight=0.6 / fit.noise.draws)
+    weights, variances = _merged(*fit.noise.measured.tolist())
     covariance = fit.sources.covariance()[np.ix_(order, order)]
     return {
         "impulses": fit.noise.impulses,
@@ -67,13 +68,14 @@ def _details(fit: Fit, order: np.ndarray, scale: float, samples: int) -> dict[st
     }
 
 
-def _merged(weights: list[float], variances: list[float], least_weight: float) -> tuple[np.ndarray, np.ndarray]:
+def _merged(counts: list[float], variances: list[float]) -> tuple[np.ndarray, np.ndarray]:
     """The mixture for a reader: each heavy component absorbs its like, and those that hold no sample are left out."""
-    left, merged = sorted(zip(weights, variances, strict=True), reverse=True), []
-    while left and (not merged or left[0][0] > least_weight):
-        group = [(w, v) for w, v in left if 1 / _ALIKE < v / left[0][1] < _ALIKE]
-        weight = sum(w for w, _ in group)
-        merged.append((sum(w * v for w, v in group) / weight, weight))
+    left = sorted(zip(counts, [max(variance, LEAST_VARIANCE) for variance in variances], strict=True), reverse=True)
+    merged: list[tuple[float, float]] = []
+    while left and (not merged or left[0][0] > 0.5):
+        group = [(count, variance) for count, variance in left if 1 / _ALIKE < variance / left[0][1] < _ALIKE]
+        total = sum(count for count, _ in group)
+        merged.append((sum(count * variance for count, variance in group) / total, total))
         left = [component for component in left if component not in group]
-    ascending, shares = np.array(sorted(merged)).T
-    return shares / shares.sum(), ascending
+    ascending, totals = np.array(sorted(merged)).T
+    return totals / totals.sum(), ascending

@@ -27,10 +27,8 @@ class Summary(NamedTuple):
 
 class NoiseModel(Protocol):
     impulses: str
-    mixture: np.ndarray
-    """Weights in row 0 and ascending variances in row 1."""
-    draws: int
-    """How often the noise drew a component."""
+    measured: np.ndarray
+    """After `learn`: each component's number of draws in row 0, and their variance in row 1."""
 
     def learn(self, basis: np.ndarray, levels: np.ndarray) -> Summary:
         """Improve the mixture, given the signal covariance's eigenvectors and positive eigenvalues."""

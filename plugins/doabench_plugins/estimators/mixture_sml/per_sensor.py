@@ -21,10 +21,10 @@ from doabench_plugins.estimators.small_matrices import to_planes
 _START_WEIGHTS = np.array([0.08, 0.72, 0.12, 0.05, 0.02, 0.008, 0.002])
 _START_MULTIPLES = np.array([0.4, 0.9, 2.5, 7, 20, 60, 200])
 _START_QUANTILES = np.array([0, 0, 0.8, 0.94, 0.98, 0.995, 1])
-_SPACING = 2.0
+_SPACING = 2.0  # the least ratio of neighbouring variances: equal components would never part again
 _OPTIMISM = 0.08  # a snapshot, times (M / N)^2: about what the evidence exceeds the exact sum by at high SNR
 _BLOCK = 256  # snapshots at a time, so that the work stays in cache and the memory small
-_SWEEPS = 2
+_SWEEPS = 3
 _HASTY_SWEEPS = 10
 
 
@@ -48,7 +48,6 @@ class PerSensor:
         marks = quantiles(misses, _START_QUANTILES)
         background = max(min(map(typical, guesses)) / np.log(2) * sensors / (sensors - basis.shape[1]), LEAST_VARIANCE)
         self.mixture = np.array([_START_WEIGHTS, np.maximum(background * _START_MULTIPLES, marks / 2)])
-        self.draws = data.size
         precision = 1 / np.maximum(background, misses / 2)
         self._blocks = []
         for first in range(0, self._snapshots, _BLOCK):
@@ -60,7 +59,8 @@ class PerSensor:
         sensors = len(basis)
         for _ in range(_SWEEPS):
             evidence, tallies = self.sweep(basis, levels)
-            update_mixture(self.mixture, tallies, max(variance_floor(levels, sensors), self._finest), _SPACING)
+            floor = max(variance_floor(levels, sensors), self._finest)
+            self.measured = update_mixture(self.mixture, tallies, floor, _SPACING)
         summary = summarise(evidence, *self.gradient(basis, levels), basis, levels)
         # A variance below the uncertainty of the signal itself cannot be measured, and would collapse onto M sensors.
         sources = len(levels)

@@ -27,7 +27,7 @@ class PerSnapshot:
 
     def __init__(self, data: np.ndarray, basis: np.ndarray) -> None:
         """`basis` is a rough guess at the signal subspace."""
-        self._data, self.draws = data, data.shape[1]
+        self._data = data
         dimensions = len(basis) - basis.shape[1]
         misses = quantiles(outside(data, basis, data).sum(axis=0), _START_QUANTILES)
         # Take out the spread that noise of one variance would show: a gamma law's, by Wilson and Hilferty.
@@ -35,7 +35,7 @@ class PerSnapshot:
         self.mixture = np.array([_START_WEIGHTS, np.sort(misses / chance) + LEAST_VARIANCE])
 
     def learn(self, basis: np.ndarray, levels: np.ndarray) -> Summary:
-        sensors, sources = basis.shape
+        (sensors, sources), snapshots = basis.shape, self._data.shape[1]
         waveforms = basis.conj().T @ self._data
         residual = self._data - basis @ waveforms
         # One row for each eigenvector, and a last one for all the dimensions that hold only noise.
@@ -48,11 +48,11 @@ class PerSnapshot:
             counts = shares.sum(axis=1)
             seen = (precisions**2 * (shares @ energies.T)).sum(axis=1)
             tallies = np.array([counts, seen, counts * (precisions @ dimensions)])
-            update_mixture(self.mixture, tallies, variance_floor(levels, sensors), _SPACING)
+            self.measured = update_mixture(self.mixture, tallies, variance_floor(levels, sensors), _SPACING)
 
         weights = precisions.T @ shares
         scores = basis @ (waveforms * weights[:-1]) + residual * weights[-1]
-        scatter, means = scores @ scores.conj().T / self.draws, weights.sum(axis=1) / self.draws
+        scatter, means = scores @ scores.conj().T / snapshots, weights.sum(axis=1) / snapshots
         curvature = (basis * (means[:-1] - means[-1])) @ basis.conj().T + means[-1] * np.eye(sensors)
         return summarise(evidence, scatter - curvature, scatter.trace().real, basis, levels)
 

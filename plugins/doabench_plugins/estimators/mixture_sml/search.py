@@ -24,8 +24,8 @@ _MARGIN = 3.0  # a peak is climbed if its gain is within this of 70% of the best
 _UNDETECTED = 12.0  # a source that gains less may be a peak of the noise
 _CONTENDER = 10.0  # for each source: a hill this far behind may still win with another structure
 _UNEXPLAINED = 1.5  # standard deviations of misfit at which the search widens
-_KICKS = 40
-_ROUNDS = 4
+_KICKS = 40  # random restarts for each source, times (M / N)^2
+_ROUNDS = 4  # of reseeding every source
 
 
 def best_of(found: list[Sources]) -> Sources:

@@ -144,8 +144,9 @@ def scan(
     powers = on_grid(form_of(seen, baseline_index, waves.shape[1]), waves)
     for g in range(len(gains)):
         room = len(covariance) - expected[g]
-        excess = max((powers[g] - gains[g]) / room - 1, 0.0)
-        # The small constant makes a peak of some free place even where nothing is to be gained.
-        gains[g] = max(gains[g] / room + excess - log(1 + excess), 0.0) + 1e-9 * room if room > _TAKEN else 0.0
+        own = max((powers[g] - gains[g]) / room, 0.0)
+        excess = max(own - 1, 0.0)
+        # The last term makes a peak of some free place even where nothing is to be gained.
+        gains[g] = max(gains[g] / room + excess - log(1 + excess), 0.0) + 1e-9 * (room + own) if room > _TAKEN else 0.0
         powers[g] = max(excess / room, _LEAST_POWER)
     return gains, powers

@@ -53,23 +53,24 @@ def equivalent_covariance(
 
 
 @kernel
-def update_mixture(mixture: np.ndarray, tallies: np.ndarray, floor: float, ratio: float) -> None:
+def update_mixture(mixture: np.ndarray, tallies: np.ndarray, floor: float, ratio: float) -> np.ndarray:
     """One update of the weights (row 0) and variances (row 1), which stay `ratio` apart and above `floor`.
 
     A component's tallies are its count, its squared score, and what that should be. The weights take an
     over-relaxed EM step, and each variance is scaled by the last two tallies' ratio, which is exact for one component.
+    Returns the counts and variances as measured, before any prior, floor or spacing.
     """
     components, total, heaviest = mixture.shape[1], 0.0, 0
     for c in range(components):
         total += tallies[0, c] + _PRIOR_COUNT
-    summed = 0.0
+    summed, measured = 0.0, np.zeros((2, components))
     for c in range(components):
         count = tallies[0, c]
         weight = (count + _PRIOR_COUNT) / total
         mixture[0, c] = weight * np.sqrt(min(max(weight / mixture[0, c], 0.5), 2.0))
         summed += mixture[0, c]
-        growth = (count * tallies[1, c] / (tallies[2, c] + 1e-300) + _PRIOR_COUNT) / (count + _PRIOR_COUNT)
-        mixture[1, c] = max(mixture[1, c] * growth, floor)
+        measured[0, c], measured[1, c] = count, mixture[1, c] * tallies[1, c] / (tallies[2, c] + 1e-300)
+        mixture[1, c] = max((count * measured[1, c] + _PRIOR_COUNT * mixture[1, c]) / (count + _PRIOR_COUNT), floor)
         heaviest = c if count > tallies[0, heaviest] else heaviest
     for c in range(components):
         mixture[0, c] /= summed
@@ -77,3 +78,4 @@ def update_mixture(mixture: np.ndarray, tallies: np.ndarray, floor: float, ratio
         mixture[1, c] = max(mixture[1, c], mixture[1, c - 1] * ratio)
     for c in range(heaviest - 1, -1, -1):
         mixture[1, c] = max(min(mixture[1, c], mixture[1, c + 1] / ratio), floor)
+    return measured
