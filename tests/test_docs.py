@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
+BASH = ["bash", "-euo", "pipefail", "-c"]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("examples/*/README.md"))]
 
 
@@ -28,15 +29,15 @@ def name_of(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=name_of)
 def test_the_examples_run(page, tmp_path):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    blocks = []
-    for language, code in examples(page):
-        if blocks and language == blocks[-1][0] == "python":  # neighbouring Python blocks share their names
-            code = blocks.pop()[1] + code
-        blocks.append((language, code))
-    for language, code in blocks:
-        command = ["bash", "-euo", "pipefail", "-c", code] if language == "sh" else [sys.executable, "-c", code]
-        result = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
-        assert result.returncode == 0, f"{code}\n{result.stdout}\n{result.stderr}"
+    # One process runs the page, so that its Python blocks share their names.
+    script = "\n".join(
+        code if language == "python" else f"__import__('subprocess').run({[*BASH, code]!r}, check=True)"
+        for language, code in examples(page)
+    )
+    result = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)

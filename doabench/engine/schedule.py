@@ -29,6 +29,7 @@ class Schedule:
     def __init__(self, plan: Plan, done: np.ndarray) -> None:
         """`done` is conditions x entries x trials."""
         self._plan = plan
+        self._backwards = True
         self._stretches: deque[_Stretch] = deque()
         self._sizes: dict[tuple[int, frozenset[str]], int] = {}
         for index, finished in enumerate(done):
@@ -49,7 +50,10 @@ class Schedule:
         if size >= block or any(condition.entries[label].batched for label in stretch.labels):
             stop = -(-stop // block) * block
         stop = min(stop, stretch.stop)
-        job = Job(stretch.index, condition, self._plan.trials[stretch.start : stop], stretch.labels)
+        # Every other job runs its entries backwards, so that workers compile different kernels at the same time.
+        self._backwards = not self._backwards
+        labels = stretch.labels[::-1] if self._backwards else stretch.labels
+        job = Job(stretch.index, condition, self._plan.trials[stretch.start : stop], labels)
         if stop < stretch.stop:
             stretch.start = stop
             self._stretches.append(stretch)

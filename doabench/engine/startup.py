@@ -1,8 +1,11 @@
 """Keeping one-off costs, imports and numba's compilation, out of an estimator's time and its timeout."""
 
+import hashlib
+import inspect
 import sys
 import tempfile
 import time
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +14,8 @@ from filelock import FileLock
 from doabench.engine.heartbeat import Heartbeat
 
 
-def compile_lock_path(run_id: str) -> Path:
-    return Path(tempfile.gettempdir(), f"doabench-{run_id}.lock")
+def compile_lock_folder(run_id: str) -> Path:
+    return Path(tempfile.gettempdir(), f"doabench-{run_id}-locks")
 
 
 class StartupWatch:
@@ -24,9 +27,9 @@ class StartupWatch:
         self._heartbeat = heartbeat
         self._seen: set[str] = set()
         self._listening = False
-        self._depth, self._compile_start = 0, 0.0
-        # A run's workers take turns, so the first compiles a kernel and the rest find it on disk.
-        self._lock = FileLock(compile_lock_path(run_id), thread_local=False)
+        self._compile_start = 0.0
+        self._lock_folder = compile_lock_folder(run_id)
+        self._held: list[ExitStack] = []  # one for each level of nested compilation
 
     def install(self) -> None:
         sys.meta_path.insert(0, self)
@@ -46,15 +49,27 @@ class StartupWatch:
         events.register("numba:compiler_lock", type("CompilerListener", (events.Listener,), methods)())
 
     def _compiler_starts(self) -> None:
-        self._depth += 1
-        if self._depth == 1:
+        if not self._held:
             self._compile_start = time.perf_counter()
             self._heartbeat.set_compiling(True)
-            self._lock.acquire(poll_interval=0.01)
+        # A run's workers take turns at each kernel, so the first compiles it and the rest find it on disk.
+        self._held.append(ExitStack())
+        if name := _kernel_being_compiled():
+            with suppress(OSError):  # without the lock it is only compiled twice
+                lock = FileLock(self._lock_folder / hashlib.sha256(name.encode()).hexdigest()[:16], is_singleton=True)
+                self._held[-1].enter_context(lock)
 
     def _compiler_ends(self) -> None:
-        self._depth -= 1
-        if self._depth == 0:
-            self._lock.release()
+        self._held.pop().close()
+        if not self._held:
             self._heartbeat.set_compiling(False)
             self.compile_seconds += time.perf_counter() - self._compile_start
+
+
+def _kernel_being_compiled() -> str | None:
+    """numba's event comes before it looks in its cache, but does not name the function. The stack does."""
+    frame = inspect.currentframe()
+    while frame := frame and frame.f_back:
+        if frame.f_code.co_name == "compile" and (function := getattr(frame.f_locals.get("self"), "py_func", None)):
+            return f"{function.__module__}.{function.__qualname__}"
+    return None

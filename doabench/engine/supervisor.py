@@ -1,5 +1,6 @@
 """Seeing a job through its faults, so that a hang or a crash costs only the trial that caused it."""
 
+import shutil
 import threading
 from collections import Counter
 from dataclasses import replace
@@ -11,7 +12,7 @@ from doabench.dataset import Status
 from doabench.engine.heartbeat import HARNESS, IN_BATCH, SETTING_UP
 from doabench.engine.jobs import FAULTS, Chunk, Job, Rules
 from doabench.engine.sandbox import Closed, Fault, Sandbox
-from doabench.engine.startup import compile_lock_path
+from doabench.engine.startup import compile_lock_folder
 from doabench.errors import UserError
 
 # Faults in a condition, with no trial finished there, before the rest of it is given up.
@@ -52,7 +53,7 @@ class Supervisor:
             self._closed = True
         for sandbox in self._sandboxes.values():
             sandbox.close()
-        compile_lock_path(self._rules.run_id).unlink(missing_ok=True)
+        shutil.rmtree(compile_lock_folder(self._rules.run_id), ignore_errors=True)
 
     def _compute(self, job: Job, crashes: set[tuple[str | None, int]]) -> Chunk:
         while True:
