@@ -1,15 +1,13 @@
-"""Prints the measurements in docs/paper.md: python benchmarks/paper_claims.py [key=value ...]
+"""Prints the measurements in docs/paper.md: python -m benchmarks.paper_claims paper trials=1000"""
 
-The overrides go to every experiment, as in `trials=1000 workers=1`.
-"""
-
-import sys
+import argparse
+from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
 
 import doabench
-from doabench.figures.curves import rmse_curves
+from doabench.figures.curves import failed, rmse_curves
 from doabench.score import errors_deg
 
 
@@ -38,16 +36,10 @@ def show(title: str, values: xr.DataArray) -> None:
     columns = [dim for dim in ("estimator", "source") if dim in values.dims]
     table = values.to_series()
     table = table.unstack(columns, sort=False) if values.ndim > len(columns) else table.to_frame("").T
-    print(f"\n{title}\n{table.to_string(float_format='{:.3g}'.format)}")
+    print(f"\n{title}\n{table.to_string(float_format='{:.4g}'.format)}")
 
 
-def main(overrides: list[str]) -> None:
-    def run(experiment: str) -> xr.Dataset:
-        ds = doabench.run(experiment, overrides)
-        failed = int(rmse_curves(ds).failed.sum())
-        print(f"\n=== {experiment}: {ds.sizes['trial']} trials a condition, {failed} failed in all")
-        return ds
-
+def paper(run: Callable[[str], xr.Dataset]) -> None:
     ds = run("paper/global_search")
     show("Both estimates within 5 degrees of the strong source", drawn_to_strong_source(ds))
     ds = run("paper/convergence")
@@ -64,11 +56,29 @@ def main(overrides: list[str]) -> None:
     ds = run("paper/mismatch")
     for limit_deg in (1, 2, 5):
         show(f"Within {limit_deg} degrees", within(ds, limit_deg))
+
+
+def beyond_paper(run: Callable[[str], xr.Dataset]) -> None:
     for experiment in ("beyond_paper/starts", "beyond_paper/alpha_stable"):
         ds = run(experiment)
         show("Excess over the CRB, dB", excess_db(ds))
         show("More than 5 degrees off", ds.sizes["trial"] - within(ds, 5))
 
 
+def main() -> None:
+    folders = {"paper": paper, "beyond_paper": beyond_paper}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", choices=folders)
+    parser.add_argument("overrides", nargs="*", help="key=value, for every experiment")
+    arguments = parser.parse_args()
+
+    def run(experiment: str) -> xr.Dataset:
+        ds = doabench.run(experiment, arguments.overrides)
+        print(f"\n=== {experiment}: {ds.sizes['trial']} trials a condition, {int(failed(ds).sum())} failed in all")
+        return ds
+
+    folders[arguments.folder](run)
+
+
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

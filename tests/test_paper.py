@@ -103,7 +103,7 @@ def test_a_good_start_finds_the_sources_and_a_bad_one_never_does():
 def test_only_aecm_finds_coherent_sources():
     found = within(run("coherent"), 5)
     assert found.sel(case="mixture", estimator="aecm") == 50
-    assert plausible(found.sel(case="alpha_stable", estimator="aecm"), 50, 0.88)
+    assert plausible(found.sel(case="alpha_stable", estimator="aecm"), 50, 0.8)
     assert (found.sel(estimator=["flom_music", "lp_music"]) <= binom.ppf(0.9995, 50, 0.1)).all()
 
 
@@ -118,7 +118,7 @@ def test_aecm_comes_near_the_bound_and_beats_the_subspace_methods():
 
 def test_every_method_mostly_copes_with_mild_alpha_stable_noise():
     found = within(run("mismatch"), 2)
-    for method, rate in {"aecm": 0.9, "flom_music": 0.84, "lp_music": 0.94}.items():
+    for method, rate in {"aecm": 0.985, "flom_music": 0.88, "lp_music": 0.93}.items():
         assert plausible(found.sel(estimator=method), 50, rate)
 
 

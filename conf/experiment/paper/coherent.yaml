@@ -1,4 +1,4 @@
-# Gong and Lyu, Figures 5 and 6. The paper gives no p for the two subspace methods; they keep their defaults.
+# Gong and Lyu, Figures 6 and 7. The paper gives no p for the two subspace methods; they keep their defaults.
 description: AECM, FLOM-MUSIC and lp-MUSIC on coherent sources, in mixture and in alpha-stable noise.
 defaults: [paper/good_start]
 estimators: [aecm, flom_music, lp_music]

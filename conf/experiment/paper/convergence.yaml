@@ -1,4 +1,4 @@
-# Gong and Lyu, Figure 2. This file holds the paper's default settings; the other six build on it.
+# Gong and Lyu, Figure 3. This file holds the paper's default settings; the other six build on it.
 # The paper draws one trial, as the figure here does. The other 49 show how typical it is.
 description: SAGE and AECM iteration by iteration, with the golden-section search.
 array: {name: ula, sensors: 6, spacing: 0.5}

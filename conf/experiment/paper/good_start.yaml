@@ -1,4 +1,4 @@
-# Gong and Lyu, Figure 3.
+# Gong and Lyu, Figure 4.
 description: SAGE and AECM started 5 degrees from the truth.
 defaults: [paper/convergence]
 traces: false

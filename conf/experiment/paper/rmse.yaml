@@ -1,4 +1,4 @@
-# Gong and Lyu, Figure 7. The paper's text gives no range of powers; this one is ours.
+# Gong and Lyu, Figure 8. The paper's text gives no range of powers; this one is ours.
 description: RMSE of AECM, FLOM-MUSIC and lp-MUSIC against the CRB, on independent sources in mixture noise.
 defaults: [paper/good_start]
 scenario: {waveform: gaussian}
