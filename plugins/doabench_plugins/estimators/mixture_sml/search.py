@@ -25,6 +25,7 @@ _UNDETECTED = 12.0  # a source that gains less may be a peak of the noise
 _CONTENDER = 10.0  # for each source: a hill this far behind may still win with another structure
 _UNEXPLAINED = 1.5  # standard deviations of misfit at which the search widens
 _KICKS = 40  # random restarts for each source, times (M / N)^2
+_PAIR_STRIDE = 4  # grid cells, a quarter of a lobe
 _ROUNDS = 4  # of reseeding every source
 
 
@@ -46,6 +47,16 @@ def grown(landscape: Landscape, structure: int, count: int, width: int) -> list[
         leaders = leaders_of(landscape.manifold, found, width)
         beam = [sources.bearings for sources in leaders]
     return leaders
+
+
+def best_pairs(landscape: Landscape, structure: int, width: int) -> list[Sources]:
+    """Two sources, exhaustively: the best partner of every few grid points. Coherent ones can both hide from a beam."""
+    pairs = [
+        landscape.climb(structure, [first, second.bearing], [], steps=2)
+        for first in landscape.manifold.grid[::_PAIR_STRIDE].tolist()
+        for second in landscape.additions(structure, [first], [], 1)
+    ]
+    return leaders_of(landscape.manifold, pairs, width)
 
 
 def greedy_start(landscape: Landscape, count: int) -> Sources:
@@ -140,7 +151,7 @@ class Search:
         return best.score > first.score + 0.1
 
     def _other_starts(self, structure: int, subspace: np.ndarray, effort: float) -> Iterator[list[float]]:
-        """MUSIC's peaks, a beam search, then the best fit with some sources thrown elsewhere."""
+        """MUSIC's peaks, all pairs or a beam search, then the best fit with some sources thrown elsewhere."""
         landscape, count, manifold = self._landscape, self._count, self._manifold
         music = Landscape(manifold, np.eye(self._sensors) + subspace @ subspace.conj().T, 1.0, 1)
         peaks = [peak.bearing for peak in music.additions(CORRELATED, [], [], count)]
@@ -149,8 +160,9 @@ class Search:
         if len(peaks) == count:
             yield peaks
         crowding = count / self._sensors  # false hills multiply as the sources fill the array's dimensions
-        for sources in grown(landscape, structure, count, 1 + round(10 * crowding))[:count]:
-            yield sources.bearings
+        width = 1 + round(10 * crowding)
+        built = best_pairs(landscape, structure, 3) if count == 2 else grown(landscape, structure, count, width)[:count]
+        yield from (sources.bearings for sources in built)
         rng = np.random.default_rng(0)  # the same data always give the same answer
         for _ in range(round(effort * _KICKS * min(count, 6) * crowding**2)):
             bearings = np.array(best_of(self._found).bearings)

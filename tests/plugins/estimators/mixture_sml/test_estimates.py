@@ -114,6 +114,13 @@ def test_finds_a_source_forty_db_below_its_neighbour():
     assert np.abs(trials.errors_deg(trials.estimates())).max() < 3
 
 
+def test_finds_coherent_pairs_among_the_sidelobes_of_a_sparse_array():
+    sparse = build("array", {"name": "nested", "inner": 3, "outer": 3}).build()
+    scene = {"doa_deg": "random", "min_separation_deg": 12, "relative_power_db": [0, 0], "waveform": "coherent"}
+    trials = Trials(400, array=sparse, noise=GAUSSIAN, snr_db=20, **scene)
+    assert np.abs(trials.errors_deg(trials.estimates())).max() < 1
+
+
 def test_steering_errors_do_not_cost_a_weak_source():
     errors = {"gain_error_db": 1, "phase_error_deg": 5}
     trials = Trials(15, array=doabench.ULA(10), snr_db=20, relative_power_db=[0, 30], **errors)
