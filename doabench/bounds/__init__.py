@@ -13,8 +13,8 @@ from doabench.geometry import Array
 __all__ = ["Bounds", "trial_bounds"]
 
 _SINGULAR = (
-    "the Fisher matrix is singular: a source is at endfire, two sources look alike to the array, "
-    "or there are too few snapshots for so many sources"
+    "the Fisher matrix is singular: a source is at endfire (where, at half-wavelength spacing, 0 and 180 degrees "
+    "also look alike), two sources look alike to the array, or there are too few snapshots for so many sources"
 )
 
 
