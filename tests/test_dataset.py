@@ -38,6 +38,14 @@ def test_a_stored_experiment_still_gives_the_same_data(version, file):
         np.testing.assert_allclose(again[name], stored[name], rtol=1e-6)
 
 
+@pytest.mark.parametrize("version", VERSIONS)
+def test_a_stored_leaderboard_can_be_published_again_whole(version, cli, tmp_path):
+    stored = STORED / f"format_{version}" / "published"
+    assert cli("publish", stored, "--to", tmp_path / "site")[0] == 0
+    before, after = (pd.read_csv(folder / "experiment" / "leaderboard.csv") for folder in (stored, tmp_path / "site"))
+    pd.testing.assert_frame_equal(after[before.columns], before, rtol=1e-6)
+
+
 def test_a_loaded_dataset_can_be_saved_again(tmp_path):
     results = doabench.load(STORED / "format_1")
     save(results, tmp_path / "results.nc")

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -46,3 +47,14 @@ def test_the_links_lead_somewhere(page):
         path = page.parent / target if target else page
         assert path.exists(), target
         assert not anchor or anchor in anchors(path), f"{target}#{anchor}"
+
+
+def test_the_readmes_table_is_the_published_one():
+    header, _, *rows = re.findall(r"^\|(.*)\|$", (ROOT / "README.md").read_text().split("\n## ")[0], flags=re.MULTILINE)
+    assert rows
+    for column, board in enumerate(re.findall(r"\((leaderboards/\w+)/README.md\)", header), start=1):
+        published = pd.read_csv(ROOT / board / "leaderboard.csv", index_col="estimator")
+        for cells in (row.split("|") for row in rows):
+            entry = published.loc[cells[0].strip(" `")]
+            emphasis = "**" if entry["rank"] == 1 else ""
+            assert cells[column].strip() == f"{emphasis}{entry['excess_db']:.2f}{emphasis}"

@@ -1,0 +1,30 @@
+name: suites/alpha_stable_v1
+description: Alpha-stable noise at 10 dB, from alpha 1 (Cauchy) to 1.8, with impulses
+  on single sensors.
+array: {name: ula, sensors: 6, spacing: 0.5}
+noise: {name: alpha_stable, dispersion: 1.0, impulses: per_sensor}
+scenario:
+  name: far_field
+  doa_deg: random
+  sources: 2
+  doa_range_deg: [30.0, 150.0]
+  min_separation_deg: 20.0
+  sector_deg: [0.0, 180.0]
+  snr_db: 10.0
+  relative_power_db: [0.0, 10.0]
+  snapshots: 200
+  waveform: gaussian
+  correlation: 0.0
+  gain_error_db: 0.0
+  phase_error_deg: 0.0
+  position_error: 0.0
+  separation_deg: null
+  start_deg: null
+sweep:
+  noise.alpha: [1.0, 1.3, 1.5, 1.8]
+cases: {}
+trials: 1000
+seed: 0
+traces: false
+figures: null
+timeout: 60.0

@@ -1,0 +1,32 @@
+name: suites/few_snapshots_v1
+description: From 10 to 80 snapshots, in mixture noise at 10 dB.
+array: {name: ula, sensors: 6, spacing: 0.5}
+noise:
+  name: gaussian_mixture
+  weights: [0.95, 0.05]
+  variances: [1.0, 20.0]
+  impulses: per_sensor
+scenario:
+  name: far_field
+  doa_deg: random
+  sources: 2
+  doa_range_deg: [30.0, 150.0]
+  min_separation_deg: 20.0
+  sector_deg: [0.0, 180.0]
+  snr_db: 10.0
+  relative_power_db: [0.0, 10.0]
+  waveform: gaussian
+  correlation: 0.0
+  gain_error_db: 0.0
+  phase_error_deg: 0.0
+  position_error: 0.0
+  separation_deg: null
+  start_deg: null
+sweep:
+  scenario.snapshots: [10, 20, 40, 80]
+cases: {}
+trials: 1000
+seed: 0
+traces: false
+figures: null
+timeout: 60.0
