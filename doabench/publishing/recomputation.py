@@ -113,7 +113,7 @@ def _entry_findings(published: xr.Dataset, fresh: xr.Dataset, scope: Scope) -> I
     if interrupted.any():
         yield (
             Level.NOTE,
-            f"timed out or crashed in {counted(interrupted.sum(), 'trial')}, which stay charged, unchecked",
+            f"timed out or crashed in {counted(int(interrupted.sum()), 'trial')}, which stay charged, unchecked",
         )
     differing = np.argwhere(~_agreement(published, fresh) & ~interrupted)
     if not len(differing):

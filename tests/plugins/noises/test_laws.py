@@ -78,7 +78,7 @@ def test_alpha_stable_has_its_characteristic_function(alpha, impulses):
 
 
 def test_gaussian_parts_are_normal():
-    assert stats.kstest(draw(Gaussian(8)).view(float).ravel(), "norm", args=(0, 2)).pvalue > 1e-3
+    assert stats.kstest(draw(Gaussian(8)).view(float).ravel(), stats.norm(0, 2).cdf).pvalue > 1e-3
 
 
 @pytest.mark.parametrize(

@@ -121,7 +121,7 @@ def test_array_errors_are_gaussian_and_last_one_trial(error, measure):
     scene = simulate(trials=1000, doa_deg=50, waveform="constant", snapshots=2, **{error: 0.05})
     assert np.array_equal(scene.signal[..., 0], scene.signal[..., 1])
     errors = measure(scene.signal[..., 0] / LINE.steering(50))
-    assert stats.kstest(errors.ravel(), "norm", args=(0, 0.05)).pvalue > 1e-3
+    assert stats.kstest(errors.ravel(), stats.norm(0, 0.05).cdf).pvalue > 1e-3
     assert scene.waveforms is None
     assert "errors" in scene.no_bound_reason
 
