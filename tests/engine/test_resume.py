@@ -47,9 +47,14 @@ def calls():
     return counts
 
 
+def heed_ctrl_c():
+    """Tests that run as a background job would otherwise pass on its deafness to SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def stalled_run():
     Path("stall").touch()
-    process = start("run", *RUN, "trials=3000")
+    process = start("run", *RUN, "trials=3000", preexec_fn=heed_ctrl_c)
     wait_until(lambda: Path("stalled").exists() and list(Path("out/chunks").glob("*/sound-*.npz")))
     return process
 
