@@ -26,12 +26,12 @@ def test_lanes():
         z, x = load(planes, 0, 0), load(rows, 0, 0)
         store(planes, 0, 0, (2j * z - conjugate(z) * z * z) / (1.0 + squared_modulus(z)) + x * z)
         store(rows, 1, 0, exp2(load(rows, 1, 0)))
-        return lane_sum(x)
+        return lane_sum(x), lane_sum(z)
 
     z, x = gaussian(np.random.default_rng(0), 1, WIDTH), np.linspace(-1, 2, WIDTH)
     exponents = np.linspace(-1200.3, 990.1, WIDTH)
     planes, rows = small_matrices.to_planes(z), np.stack([x, exponents])
-    assert compute(planes, rows) == pytest.approx(x.sum())
+    assert compute(planes, rows) == pytest.approx((x.sum(), z.sum()))
     assert_allclose(planes[0] + 1j * planes[1], (2j * z - z.conj() * z * z) / (1 + np.abs(z) ** 2) + x * z)
     assert_allclose(rows[1], np.exp2(np.maximum(exponents, -900)), rtol=2e-12)
 

@@ -8,13 +8,13 @@ from doabench_plugins.estimators.em.noise_kernels import (
     fill_terms,
     gather_posteriors,
     log_likelihood,
+    residual_powers,
     update_noise,
 )
 from doabench_plugins.estimators.em.state import Settings, State, Workspace
-from doabench_plugins.estimators.em.waveform_kernels import beamform, update_waveforms, weigh_share
+from doabench_plugins.estimators.em.waveform_kernels import beamform, cross_powers, update_waveforms, weigh_share
 from doabench_plugins.estimators.manifold import Manifold
 from doabench_plugins.estimators.manifold_kernels import climb, form_of, on_grid, steering
-from doabench_plugins.estimators.small_matrices import weighted_scatter
 
 
 @kernel
@@ -66,16 +66,16 @@ def iterate(
     """
     coordinates, waveforms, weights, variances = state
     sources, components = len(coordinates), len(weights)
-    precision, all_odds, weighted, live, over_chi, odds, kappa, rho, system = work
+    power, precision, all_odds, weighted, live, over_chi, scaled, odds, kappa, rho, system = work
     positions, index, baselines = manifold.positions, manifold.baseline_index, manifold.baselines.shape[1]
-    scatter, terms, one = np.empty(index.shape, np.complex128), np.empty((components, 3)), np.zeros((2, baselines))
+    scatter, terms, one = np.zeros(index.shape, np.complex128), np.empty((components, 3)), np.zeros((2, baselines))
     one[0, 0] = 1.0  # the form of a constant: `climb` maximises a ratio
-    snapshot_weights = over_chi[0]
     share = 1.0 if settings.one_by_one else 1 / sources
 
     vectors = steering(positions, manifold.planar, coordinates)
     wide = fill_terms(weights, variances, terms)
-    expectation(data, vectors, waveforms, terms, wide, precision, all_odds)
+    residual_powers(data, vectors, waveforms, power)
+    expectation(power, terms, wide, precision, all_odds)
     turn = 0.0
     for iteration in range(len(history)):
         turn = 0.0
@@ -83,7 +83,7 @@ def iterate(
         seen_vectors, seen_waveforms = vectors, waveforms if settings.one_by_one else waveforms.copy()
         for m in range(sources):
             weigh_share(data, seen_vectors, seen_waveforms, m, share, precision, weighted, over_chi)
-            weighted_scatter(weighted, snapshot_weights, scatter)
+            cross_powers(weighted, over_chi, scaled, scatter)
             form, before = form_of(scatter, index, baselines), coordinates[m]
             nearest = climb(form, one, manifold, before, settings.step, settings.tolerance)
             coordinates[m] = (
@@ -93,15 +93,17 @@ def iterate(
             vectors = steering(positions, manifold.planar, coordinates)
             beamform(weighted, over_chi, vectors, m, waveforms)
             if settings.one_by_one or m == sources - 1:
-                expectation(data, vectors, waveforms, terms, wide, precision, all_odds)
+                residual_powers(data, vectors, waveforms, power)
+                expectation(power, terms, wide, precision, all_odds)
                 seen_vectors = vectors
 
         update_waveforms(data, vectors, waveforms, precision, weighted, system)
 
-        gather_posteriors(data, vectors, waveforms, terms, wide, live, odds, kappa, rho)
+        energy = residual_powers(data, vectors, waveforms, power)
+        gather_posteriors(power, terms, wide, live, odds, kappa, rho)
         update_noise(kappa, rho, len(vectors) * settings.snapshots, weights, variances)
         wide = fill_terms(weights, variances, terms)
-        energy = expectation(data, vectors, waveforms, terms, wide, precision, all_odds)
+        expectation(power, terms, wide, precision, all_odds)
 
         likelihood = log_likelihood(energy, all_odds, settings.snapshots, weights[wide], variances[wide])
         _record(history, iteration, coordinates, weights, variances, likelihood)

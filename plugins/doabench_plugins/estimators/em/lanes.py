@@ -6,7 +6,6 @@ compiler alone vectorises only innermost loops, which forces one pass through me
 """
 
 import operator
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -143,6 +142,14 @@ def _exp2_vector(builder: Any, x: Any) -> list[Any]:
     return [builder.bitcast(builder.add(builder.bitcast(series, bits), k), _VECTOR)]
 
 
+def _sum_vector(builder: Any, x: Any) -> Any:
+    """Adds the upper half to the lower until one lane is left."""
+    while (half := x.type.count // 2) > 0:
+        lanes = ir.VectorType(ir.IntType(32), half)
+        x = builder.fadd(*(builder.shuffle_vector(x, x, lanes(list(range(i, i + half)))) for i in (0, half)))
+    return builder.extract_element(x, ir.IntType(32)(0))
+
+
 spread = _function(lambda _builder, *vectors: vectors)
 conjugate = _function(lambda b, real, imag: [real, b.fneg(imag)])
 real = _function(lambda _builder, real, _imag: [real], parts=1)
@@ -162,10 +169,10 @@ def at_least(_typing: Any, value: Any, floor: Any) -> Any:
 @intrinsic
 def lane_sum(_typing: Any, value: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        (x,) = _vectors(builder, arguments[0], value)
-        return reduce(builder.fadd, [builder.extract_element(x, ir.IntType(32)(lane)) for lane in range(WIDTH)])
+        sums = [_sum_vector(builder, x) for x in _vectors(builder, arguments[0], value)]
+        return sums[0] if len(sums) == 1 else cgutils.make_anonymous_struct(builder, sums)
 
-    return types.float64(value), generate
+    return (types.float64 if _parts(value) == 1 else types.complex128)(value), generate
 
 
 @inline_kernel

@@ -43,34 +43,34 @@ def fill_terms(weights: np.ndarray, variances: np.ndarray, terms: np.ndarray) ->
 
 
 @kernel
-def expectation(
-    data: np.ndarray,
-    vectors: np.ndarray,
-    waveforms: np.ndarray,
-    terms: np.ndarray,
-    wide: int,
-    precision: np.ndarray,
-    all_odds: np.ndarray,
-) -> float:
-    """The E-step of (13), (20) and (35). Returns the residual's energy.
+def residual_powers(data: np.ndarray, vectors: np.ndarray, waveforms: np.ndarray, power: np.ndarray) -> float:
+    """Fills `power` with each sample's squared residual, and returns their sum."""
+    energy = spread(0.0)
+    for n in range(len(vectors)):
+        for t in range(0, data.shape[2], WIDTH):
+            own = squared_modulus(residual(data, vectors, waveforms, n, t))
+            store(power, n, t, own)
+            energy += own
+    return lane_sum(energy)
+
+
+@kernel
+def expectation(power: np.ndarray, terms: np.ndarray, wide: int, precision: np.ndarray, all_odds: np.ndarray) -> None:
+    """The E-step of (13), (20) and (35).
 
     It fills `precision` with the posterior mean of 1 / variance, which is the diagonal of H(t), D(t) or G(t), and
     `all_odds` with the sum of every component's odds.
     """
-    energy = spread(0.0)
-    for n in range(len(vectors)):
-        for t in range(0, data.shape[2], WIDTH):
-            power = squared_modulus(residual(data, vectors, waveforms, n, t))
+    for n in range(len(power)):
+        for t in range(0, power.shape[1], WIDTH):
             total, weighted = spread(1.0), spread(terms[wide, 2])
             for component in range(len(terms)):
                 if component != wide:
-                    odds = exp2(terms[component, 0] - terms[component, 1] * power)
+                    odds = exp2(terms[component, 0] - terms[component, 1] * load(power, n, t))
                     total += odds
                     weighted += odds * terms[component, 2]
             store(precision, n, t, weighted / total)
             store(all_odds, n, t, total)
-            energy += power
-    return lane_sum(energy)
 
 
 @kernel
@@ -88,9 +88,7 @@ def log_likelihood(energy: float, all_odds: np.ndarray, snapshots: int, weight: 
 
 @kernel
 def gather_posteriors(
-    data: np.ndarray,
-    vectors: np.ndarray,
-    waveforms: np.ndarray,
+    power: np.ndarray,
     terms: np.ndarray,
     wide: int,
     live: np.ndarray,
@@ -102,19 +100,24 @@ def gather_posteriors(
     for component in range(len(terms)):
         store(kappa, component, 0, 0.0)
         store(rho, component, 0, 0.0)
-    for n in range(len(vectors)):
-        for t in range(0, data.shape[2], WIDTH):
-            power = squared_modulus(residual(data, vectors, waveforms, n, t))
-            total = spread(0.0)
+    wide_kappa, wide_rho = spread(0.0), spread(0.0)
+    for n in range(len(power)):
+        for t in range(0, power.shape[1], WIDTH):
+            own, total = load(power, n, t), spread(1.0)
             for component in range(len(terms)):
-                own = spread(1.0) if component == wide else exp2(terms[component, 0] - terms[component, 1] * power)
-                store(odds, component, 0, own)
-                total += own
+                if component != wide:
+                    store(odds, component, 0, exp2(terms[component, 0] - terms[component, 1] * own))
+                    total += load(odds, component, 0)
             share = load(live, 0, t) / total
+            wide_kappa += share
+            wide_rho += share * own
             for component in range(len(terms)):
-                posterior = load(odds, component, 0) * share
-                store(kappa, component, 0, load(kappa, component, 0) + posterior)
-                store(rho, component, 0, load(rho, component, 0) + posterior * power)
+                if component != wide:
+                    posterior = load(odds, component, 0) * share
+                    store(kappa, component, 0, load(kappa, component, 0) + posterior)
+                    store(rho, component, 0, load(rho, component, 0) + posterior * own)
+    store(kappa, wide, 0, wide_kappa)
+    store(rho, wide, 0, wide_rho)
 
 
 @kernel

@@ -41,12 +41,15 @@ def padded_planes(values: np.ndarray) -> np.ndarray:
 class Workspace(NamedTuple):
     """Memory for the kernels. One that allocated its own would spend a fifth of its time counting references."""
 
+    power: np.ndarray
+    """Each sample's squared residual."""
     precision: np.ndarray
     all_odds: np.ndarray
     weighted: np.ndarray
     live: np.ndarray
     """One row: 1 for a snapshot, 0 for padding."""
     over_chi: np.ndarray
+    scaled: np.ndarray
     odds: np.ndarray
     kappa: np.ndarray
     rho: np.ndarray
@@ -55,15 +58,17 @@ class Workspace(NamedTuple):
 
 def workspace(data: np.ndarray, snapshots: int, sources: int, components: int) -> Workspace:
     sensors, padded = data.shape[1:]
-    by_sensor, rows = aligned_empty(4, sensors, padded), aligned_empty(2, 1, padded)
+    by_sensor, rows = aligned_empty(5, sensors, padded), aligned_empty(4, 1, padded)
     by_component = aligned_empty(3, components, WIDTH)
     rows[0, 0, :snapshots], rows[0, 0, snapshots:] = 1.0, 0.0
     return Workspace(
-        precision=by_sensor[0],
-        all_odds=by_sensor[1],
-        weighted=by_sensor[2:],
+        power=by_sensor[0],
+        precision=by_sensor[1],
+        all_odds=by_sensor[2],
+        weighted=by_sensor[3:],
         live=rows[0],
         over_chi=rows[1],
+        scaled=rows[2:],
         odds=by_component[0],
         kappa=by_component[1],
         rho=by_component[2],

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from doabench_plugins.compiled import inline_kernel, kernel
-from doabench_plugins.estimators.em.lanes import WIDTH, at_least, conjugate, load, real, spread, store
+from doabench_plugins.estimators.em.lanes import WIDTH, at_least, conjugate, lane_sum, load, real, spread, store
 from doabench_plugins.estimators.em.noise_kernels import residual
 
 _LEAST_PIVOT = 1e-10  # of the diagonal entry
@@ -33,6 +33,20 @@ def weigh_share(
             store(weighted, n, t, load(precision, n, t) * own)
             chi += load(precision, n, t)
         store(over_chi, 0, t, 1.0 / chi)
+
+
+@kernel
+def cross_powers(weighted: np.ndarray, over_chi: np.ndarray, scaled: np.ndarray, result: np.ndarray) -> None:
+    """The matrix of (18a) or (39a) but for its diagonal, which adds the same to every angle's value."""
+    for n in range(1, len(result)):
+        for t in range(0, weighted.shape[2], WIDTH):
+            store(scaled, 0, t, load(weighted, n, t) * load(over_chi, 0, t))
+        for k in range(n):
+            total = spread(0j)
+            for t in range(0, weighted.shape[2], WIDTH):
+                total += load(scaled, 0, t) * conjugate(load(weighted, k, t))
+            result[n, k] = lane_sum(total)
+            result[k, n] = result[n, k].conjugate()
 
 
 @inline_kernel
