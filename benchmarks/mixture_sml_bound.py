@@ -11,36 +11,30 @@ import argparse
 
 import numpy as np
 
+from benchmarks.efficiency import PaperTrials
 from benchmarks.exact_mixture import ExactMixture
-from benchmarks.timing import PAPER
-from doabench.bounds import trial_bounds
 from doabench.registry import Registry
-from doabench_plugins.estimators.mixture_sml import MixtureSML
 
 SNRS_DB = (-5, 0, 10, 30)
 CORRELATIONS = [4, 5]  # their places among the scores of two sources
 
 
-def excesses_db(snr_db: float, trials: int, seed: int) -> dict[str, np.ndarray]:
+def excesses_db(snr_db: float, trials: int, seed: int) -> dict[str, str]:
     """For each source: both bounds over the deterministic CRB, and the estimator's MSE over the efficient one's."""
-    registry, rng, problem = Registry.load(), np.random.default_rng(seed), PAPER.problem
-    noise = registry.get("noise", "gaussian_mixture").build({})
-    scene = registry.get("scenario", "far_field").build({"snr_db": snr_db}).simulate(rng, problem.array, range(trials))
-    snapshots = scene.signal + noise.sample(rng, scene.signal.shape)
-    crb_deg2 = trial_bounds(problem.array, scene, noise).crb_deg2
+    noise = Registry.load().get("noise", "gaussian_mixture").build({})
+    paper = PaperTrials(noise, snr_db, trials, np.random.default_rng(seed))
     law = np.array(noise.weights, float), np.array(noise.variances, float)
-    exact = ExactMixture(problem.array, scene.doa_deg[0], scene.source_covariance, *law)
+    exact = ExactMixture(paper.array, paper.doa_deg, paper.source_covariance, *law)
 
-    scores = np.array([exact.scores(trial) for trial in snapshots])
+    scores = np.array([exact.scores(trial) for trial in paper.snapshots])
     information = np.einsum("kti,ktj->ij", scores, scores) / trials
     known = np.delete(np.arange(len(information)), CORRELATIONS)
     inverse = np.linalg.inv(information[np.ix_(known, known)])[:2]
     efficient_deg = scores.sum(axis=1)[:, known] @ inverse.T
-    errors_deg = np.array([MixtureSML().estimate(trial, problem).doa_deg for trial in snapshots]) - scene.doa_deg
     return {
-        "bound": 10 * np.log10(np.linalg.inv(information).diagonal()[:2] / crb_deg2.mean(axis=0)),
-        "bound if uncorrelated": 10 * np.log10(inverse.diagonal() / crb_deg2.mean(axis=0)),
-        "mixture_sml over efficient": 10 * np.log10((errors_deg**2).sum(axis=0) / (efficient_deg**2).sum(axis=0)),
+        "bound": paper.over_crb(np.linalg.inv(information).diagonal()[:2]),
+        "bound if uncorrelated": paper.over_crb(inverse.diagonal()),
+        "mixture_sml over efficient": paper.mixture_sml_over(efficient_deg**2),
     }
 
 
@@ -52,7 +46,7 @@ def main() -> None:
     print("dB: mean (weak, strong)")
     for snr_db in SNRS_DB:
         row = excesses_db(snr_db, arguments.trials, arguments.seed)
-        cells = [f"{name} {value.mean():.2f} ({value[0]:.2f}, {value[1]:.2f})" for name, value in row.items()]
+        cells = [f"{name} {value}" for name, value in row.items()]
         print(f"{snr_db:3d} dB: {'; '.join(cells)}", flush=True)
 
 

@@ -10,11 +10,9 @@ import argparse
 
 import numpy as np
 
+from benchmarks.efficiency import PaperTrials
 from benchmarks.sampled_mixture import SampledMixture
-from benchmarks.timing import PAPER
-from doabench.bounds import trial_bounds
 from doabench.registry import Registry
-from doabench_plugins.estimators.mixture_sml import MixtureSML
 
 TEXTURE_DRAWS = 10_000_000
 
@@ -35,27 +33,19 @@ def main() -> None:
         parser.add_argument(f"--{name}", type=type(default), default=default)
     given = parser.parse_args()
 
-    registry, rng, problem = Registry.load(), np.random.default_rng(given.seed), PAPER.problem
-    noise = registry.get("noise", "alpha_stable").build({"alpha": given.alpha})
-    scenario = registry.get("scenario", "far_field").build({"snr_db": given.snr_db})
-    scene = scenario.simulate(rng, problem.array, range(given.trials))
-    snapshots = scene.signal + noise.sample(rng, scene.signal.shape)
+    rng = np.random.default_rng(given.seed)
+    noise = Registry.load().get("noise", "alpha_stable").build({"alpha": given.alpha})
+    paper = PaperTrials(noise, given.snr_db, given.trials, rng)
     law = binned(noise.textures(rng, (TEXTURE_DRAWS,)), given.bin_width)
-    model = SampledMixture(problem.array, scene.doa_deg[0], scene.source_covariance, *law)
+    model = SampledMixture(paper.array, paper.doa_deg, paper.source_covariance, *law)
 
-    chains = np.array([[model.angle_scores(trial, rng, given.sweeps) for trial in snapshots] for _ in range(2)])
+    chains = np.array([[model.angle_scores(trial, rng, given.sweeps) for trial in paper.snapshots] for _ in range(2)])
     products = np.einsum("kti,ktj->ij", *chains) / given.trials
     inverse = np.linalg.inv((products + products.T) / 2)
     efficient_squares = (chains.sum(axis=2) @ inverse).prod(axis=0)
-    errors_deg = np.array([MixtureSML().estimate(trial, problem).doa_deg for trial in snapshots]) - scene.doa_deg
-    ratios = {
-        "bound": inverse.diagonal() / trial_bounds(problem.array, scene, noise).crb_deg2.mean(axis=0),
-        "mixture_sml over efficient": (errors_deg**2).sum(axis=0) / efficient_squares.sum(axis=0),
-    }
     print("dB: mean (weak, strong)")
-    for name, ratio in ratios.items():
-        weak, strong = 10 * np.log10(ratio)
-        print(f"{name} {(weak + strong) / 2:.2f} ({weak:.2f}, {strong:.2f})")
+    print("bound", paper.over_crb(inverse.diagonal()))
+    print("mixture_sml over efficient", paper.mixture_sml_over(efficient_squares))
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ import numpy as np
 
 import doabench
 from doabench_plugins.estimators.kernel_math import exp
+from doabench_plugins.noises.draws import complex_normal
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,7 @@ class SampledMixture:
                 fitted = mean * ((precision * (data - mean @ steering.T).conj()) @ slopes)
                 overlap = np.tensordot(precision, slopes[:, :, None] * steering.conj()[:, None, :], 1)
                 total += 2 * (fitted - (covariance * overlap).sum(axis=2)).real
-            white = (rng.normal(size=mean.shape) + 1j * rng.normal(size=mean.shape)) / np.sqrt(2)
-            waveforms = mean + np.einsum("tmk,tk->tm", np.linalg.cholesky(covariance), white)
+            waveforms = mean + np.einsum("tmk,tk->tm", np.linalg.cholesky(covariance), complex_normal(rng, mean.shape))
             misses = np.abs(data - waveforms @ steering.T).ravel() ** 2
             labels = _draw_labels(misses, self.weights / self.variances, 1 / self.variances, rng.random(misses.size))
             precision = 1 / self.variances[labels].reshape(data.shape)
