@@ -6,16 +6,13 @@ from hypothesis import strategies as st
 from doabench import ULA, UserError, count_sources
 from doabench.counting import _tyler_weighted
 from doabench.registry import Registry
+from tests.draws import complex_normal
 
 ANGLES_DEG = (60, 100, 135, 35, 80)
 
 
-def gaussian(rng, *shape):
-    return (rng.normal(size=shape) + 1j * rng.normal(size=shape)) / np.sqrt(2)
-
-
 def signal(rng, sources, snr_db, snapshots=200):
-    return 10 ** (snr_db / 20) * ULA(6).steering(ANGLES_DEG[:sources]) @ gaussian(rng, sources, snapshots)
+    return 10 ** (snr_db / 20) * ULA(6).steering(ANGLES_DEG[:sources]) @ complex_normal(rng, sources, snapshots)
 
 
 def textbook_count(snapshots, criterion):
@@ -36,7 +33,7 @@ def textbook_count(snapshots, criterion):
 @pytest.mark.parametrize("criterion", ["mdl", "aic"])
 def test_the_plain_count_is_the_textbook_one_through_the_threshold(criterion):
     rng = np.random.default_rng(0)
-    trials = [signal(rng, 2, snr_db) + gaussian(rng, 6, 200) for snr_db in np.linspace(-20, -5, 60)]
+    trials = [signal(rng, 2, snr_db) + complex_normal(rng, 6, 200) for snr_db in np.linspace(-20, -5, 60)]
     counts = [count_sources(trial, criterion=criterion, scatter="sample") for trial in trials]
     assert counts == [textbook_count(trial, criterion) for trial in trials]
     assert {0, 1, 2} <= set(counts)
@@ -44,7 +41,7 @@ def test_the_plain_count_is_the_textbook_one_through_the_threshold(criterion):
 
 def test_the_robust_matrix_solves_tylers_equation():
     rng = np.random.default_rng(1)
-    snapshots = signal(rng, 2, 10) + gaussian(rng, 6, 200) / gaussian(rng, 6, 200)
+    snapshots = signal(rng, 2, 10) + complex_normal(rng, 6, 200) / complex_normal(rng, 6, 200)
     weighted = _tyler_weighted(snapshots)
     scatter = weighted @ weighted.conj().T
     distances = np.einsum("nt,nt->t", snapshots.conj(), np.linalg.solve(scatter, snapshots)).real
@@ -55,7 +52,7 @@ def test_the_robust_matrix_solves_tylers_equation():
 @pytest.mark.parametrize("scatter", ["tyler", "sample"])
 def test_clear_sources_are_counted(sources, scatter):
     rng = np.random.default_rng(sources)
-    assert count_sources(signal(rng, sources, 20) + gaussian(rng, 6, 200), scatter=scatter) == sources
+    assert count_sources(signal(rng, sources, 20) + complex_normal(rng, 6, 200), scatter=scatter) == sources
 
 
 @pytest.mark.parametrize("impulses", ["per_sensor", "per_snapshot"])
@@ -71,7 +68,7 @@ def test_the_default_withstands_impulses_that_defeat_the_covariance(impulses):
 @given(st.integers(-200, 200), st.sampled_from(["tyler", "sample"]))
 def test_the_count_does_not_depend_on_scale(exponent, scatter):
     rng = np.random.default_rng(3)
-    assert count_sources(10.0**exponent * (signal(rng, 3, 10) + gaussian(rng, 6, 200)), scatter=scatter) == 3
+    assert count_sources(10.0**exponent * (signal(rng, 3, 10) + complex_normal(rng, 6, 200)), scatter=scatter) == 3
 
 
 @pytest.mark.parametrize("dtype", [np.complex64, np.complex128])
@@ -81,15 +78,15 @@ def test_noiseless_data_give_their_rank(dtype):
 
 def test_dead_or_duplicated_channels_and_silent_snapshots_are_not_counted():
     rng = np.random.default_rng(5)
-    snapshots = signal(rng, 2, 10) + gaussian(rng, 6, 200)
+    snapshots = signal(rng, 2, 10) + complex_normal(rng, 6, 200)
     snapshots[1], snapshots[4], snapshots[:, :50] = 0, snapshots[3], 0
     assert count_sources(snapshots) == 2
 
 
 def test_coherent_sources_count_as_one():
     rng = np.random.default_rng(6)
-    echoed = 10 * ULA(6).steering([60, 100]) @ np.array([[1], [0.8j]]) @ gaussian(rng, 1, 200)
-    assert count_sources(echoed + gaussian(rng, 6, 200)) == 1
+    echoed = 10 * ULA(6).steering([60, 100]) @ np.array([[1], [0.8j]]) @ complex_normal(rng, 1, 200)
+    assert count_sources(echoed + complex_normal(rng, 6, 200)) == 1
 
 
 @pytest.mark.parametrize(
@@ -103,4 +100,4 @@ def test_coherent_sources_count_as_one():
 )
 def test_bad_input_is_named(shape, choices, message):
     with pytest.raises(UserError, match=message):
-        count_sources(gaussian(np.random.default_rng(7), *shape), **choices)
+        count_sources(complex_normal(np.random.default_rng(7), *shape), **choices)

@@ -7,7 +7,8 @@ import soundfile
 
 import doabench
 from doabench import ULA, Array, DataWarning, Estimate, EstimationError, Trace, UserError
-from tests.test_counting import gaussian, signal
+from tests.draws import complex_normal
+from tests.test_counting import signal
 
 pytestmark = pytest.mark.filterwarnings("error::doabench.DataWarning")
 
@@ -15,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings("error::doabench.DataWarning")
 @pytest.fixture
 def snapshots():
     rng = np.random.default_rng(0)
-    return signal(rng, 2, 20) + gaussian(rng, 6, 200)
+    return signal(rng, 2, 20) + complex_normal(rng, 6, 200)
 
 
 @dataclass(frozen=True)
@@ -194,7 +195,7 @@ def test_auto_counts_the_sources_in_the_chosen_way(snapshots):
 
 def test_auto_gives_no_angles_for_noise_alone():
     with pytest.warns(DataWarning, match="No source"):
-        assert doabench.estimate(gaussian(np.random.default_rng(1), 6, 200), "auto", never).doa_deg.shape == (0,)
+        assert doabench.estimate(complex_normal(np.random.default_rng(1), 6, 200), "auto", never).doa_deg.shape == (0,)
 
 
 @pytest.mark.parametrize("method", ["aecm", "sage", "flom_music", "lp_music", "root_music"])

@@ -7,7 +7,7 @@ import soundfile
 from doabench.registry import Registry
 from doabench.testing import ContractWarning, check_noise
 from doabench.testing.information import measured_information
-from tests.test_counting import gaussian
+from tests.draws import complex_normal
 
 pytestmark = pytest.mark.filterwarnings("error::doabench.testing.ContractWarning")
 REGISTRY = Registry.load()
@@ -18,7 +18,7 @@ class Gaussian:
     reference_power = 1.0
 
     def sample(self, rng, shape):
-        return gaussian(rng, *shape)
+        return complex_normal(rng, *shape)
 
     def fisher_information(self, sensors):
         return 1.0
@@ -64,7 +64,7 @@ def test_extreme_but_honest_laws_pass(name, parameters):
 def test_the_measured_information_is_that_of_students_t(rows, closed_form):
     """J = (2 n + nu) / (2 n + nu + 2), with n = 1 for a texture per sensor and n = 6 for a shared one."""
     rng = np.random.default_rng(0)
-    measured = measured_information(gaussian(rng, 6, 50_000) * np.sqrt(3 / rng.chisquare(3, (rows, 50_000))))
+    measured = measured_information(complex_normal(rng, 6, 50_000) * np.sqrt(3 / rng.chisquare(3, (rows, 50_000))))
     assert measured.value == pytest.approx(closed_form, abs=4 * measured.standard_error)
     assert measured.standard_error < 0.01
 
@@ -75,18 +75,21 @@ UNSEEDED = np.random.default_rng(0)
 @pytest.mark.parametrize(
     ("noise", "words"),
     [
-        (drawing(lambda rng, shape: gaussian(rng, *shape[1:])), "returned shape (6, 40)"),
+        (drawing(lambda rng, shape: complex_normal(rng, *shape[1:])), "returned shape (6, 40)"),
         (drawing(lambda rng, shape: rng.normal(size=shape)), "are real"),
-        (drawing(lambda rng, shape: gaussian(rng, *shape) * np.nan), "NaN"),
+        (drawing(lambda rng, shape: complex_normal(rng, *shape) * np.nan), "NaN"),
         (variant(reference_power=lambda self: 1.0), "got a method"),
         (variant(reference_power=0.0), "positive number"),
-        (drawing(lambda rng, shape: gaussian(UNSEEDED, *shape)), "One seed gave two results"),
-        (drawing(lambda rng, shape: gaussian(np.random.default_rng(1), *shape)), "the same noise"),
-        (drawing(lambda rng, shape: gaussian(rng, *shape) * (rng.random(shape) < 0.5)), "exactly zero"),
+        (drawing(lambda rng, shape: complex_normal(UNSEEDED, *shape)), "One seed gave two results"),
+        (drawing(lambda rng, shape: complex_normal(np.random.default_rng(1), *shape)), "the same noise"),
+        (drawing(lambda rng, shape: complex_normal(rng, *shape) * (rng.random(shape) < 0.5)), "exactly zero"),
         (drawing(lambda rng, shape: rng.standard_cauchy(shape) + 1j * rng.standard_cauchy(shape)), "not uniform"),
-        (drawing(lambda rng, shape: gaussian(rng, *shape).cumsum(axis=1)), "sensors are correlated"),
-        (drawing(lambda rng, shape: gaussian(rng, *shape).cumsum(axis=2)), "snapshots are correlated"),
-        (drawing(lambda rng, shape: gaussian(rng, *shape) * np.arange(1, shape[1] + 1)[:, None]), "differ in power"),
+        (drawing(lambda rng, shape: complex_normal(rng, *shape).cumsum(axis=1)), "sensors are correlated"),
+        (drawing(lambda rng, shape: complex_normal(rng, *shape).cumsum(axis=2)), "snapshots are correlated"),
+        (
+            drawing(lambda rng, shape: complex_normal(rng, *shape) * np.arange(1, shape[1] + 1)[:, None]),
+            "differ in power",
+        ),
         (variant(density=lambda self, modulus: 2 * modulus * np.exp(-(modulus**2))), "density in the complex plane"),
         (variant(density=lambda self, modulus: np.exp(-(modulus**2) / 2) / (2 * np.pi)), "below their median"),
         (variant(gaussian_variance=0.5), "both parts together"),

@@ -5,7 +5,7 @@ import pytest
 
 from doabench import ULA, Array, Scene
 from doabench.testing import ContractWarning, check_scenario
-from tests.test_counting import gaussian
+from tests.draws import complex_normal
 
 pytestmark = pytest.mark.filterwarnings("error::doabench.testing.ContractWarning")
 
@@ -17,7 +17,7 @@ class Pair:
 
     def simulate(self, rng, array, trials):
         doa_deg = rng.uniform(20, 70, (len(trials), 2))
-        waveforms = gaussian(rng, len(trials), 2, self.snapshots)
+        waveforms = complex_normal(rng, len(trials), 2, self.snapshots)
         signal = array.steering(doa_deg) @ waveforms
         return Scene(
             doa_deg=doa_deg, signal=signal, waveforms=waveforms, source_covariance=np.eye(2), prior_width_deg=50
@@ -66,7 +66,7 @@ def test_the_built_in_passes(parameters):
 
 
 def test_recorded_scenes_pass(tmp_path):
-    np.save(tmp_path / "take.npy", ULA(6).steering([70]) @ gaussian(np.random.default_rng(0), 1, 1000))
+    np.save(tmp_path / "take.npy", ULA(6).steering([70]) @ complex_normal(np.random.default_rng(0), 1, 1000))
     (tmp_path / "takes.csv").write_text("file,doa_deg\ntake.npy,70\n")
     check_scenario("recorded", manifest=tmp_path / "takes.csv")
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from doabench import ULA, Array
+from tests.draws import complex_normal
 
 CIRCLE = 2 * np.pi * np.arange(8) / 8
 ARRAYS = {
@@ -17,17 +18,13 @@ ARRAYS = {
 }
 
 
-def gaussian(rng, *shape):
-    return (rng.normal(size=shape) + 1j * rng.normal(size=shape)) / np.sqrt(2)
-
-
 def simulate(array, doa_deg, snr_db, *, seed=0, snapshots=200, impulses=0.05, coherent=False):
     """Gaussian sources over unit noise, of which a share `impulses` has variance 20. snr_db may be one a source."""
     rng = np.random.default_rng(seed)
-    waveforms = gaussian(rng, len(doa_deg), snapshots)
+    waveforms = complex_normal(rng, len(doa_deg), snapshots)
     if coherent:
         waveforms = waveforms[:1] * np.exp(2j * np.pi * rng.random((len(doa_deg), 1)))
-    noise = gaussian(rng, array.sensors, snapshots)
+    noise = complex_normal(rng, array.sensors, snapshots)
     noise *= np.where(rng.random(noise.shape) < impulses, np.sqrt(20), 1)
     return array.steering(doa_deg) @ (waveforms * 10 ** (np.reshape(snr_db, (-1, 1)) / 20)) + noise
 

@@ -13,6 +13,7 @@ from doabench_plugins.estimators import (
     music,
     spatial_sign,
 )
+from tests.draws import complex_normal
 
 METHODS = {
     name: factory
@@ -22,10 +23,6 @@ METHODS = {
 PAPER = doabench.Problem(doabench.ULA(6), 2)
 NESTED = doabench.Array(-0.5 * np.array([0, 1, 2, 3, 7, 11]))
 CIRCLE = doabench.Array([(0.55 * np.cos(turn), 0.55 * np.sin(turn)) for turn in np.arange(7) * 2 * np.pi / 7])
-
-
-def complex_normal(rng, *shape):
-    return (rng.standard_normal(shape) + 1j * rng.standard_normal(shape)) / np.sqrt(2)
 
 
 def simulate(array, doa_deg, power_db, *, trials=1, snapshots=200, impulses=False, coherent=False, seed=0):

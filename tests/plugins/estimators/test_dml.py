@@ -5,7 +5,8 @@ import pytest
 
 from doabench import ULA, Problem
 from doabench_plugins.estimators.dml import DeterministicML
-from tests.plugins.estimators.ml_scenes import ARRAYS, gaussian, random_angles, simulate
+from tests.draws import complex_normal
+from tests.plugins.estimators.ml_scenes import ARRAYS, random_angles, simulate
 
 
 def misfit(y, array, doa_deg):
@@ -40,7 +41,7 @@ def test_within_half_a_decibel_of_the_bound_at_20_db():
     h = d.conj().T @ (d - a @ np.linalg.pinv(a) @ d)
     ratios = []
     for _ in range(2000):
-        s = gaussian(rng, 2, 200) * np.sqrt([[100], [1000]])
-        found = DeterministicML().estimate(a @ s + gaussian(rng, 6, 200), Problem(array, 2))
+        s = complex_normal(rng, 2, 200) * np.sqrt([[100], [1000]])
+        found = DeterministicML().estimate(a @ s + complex_normal(rng, 6, 200), Problem(array, 2))
         ratios.append((found - truth) ** 2 / np.diag(np.linalg.inv(2 * (h * (s @ s.conj().T).T).real)))
     assert abs(10 * np.log10(np.mean(ratios, axis=0)).mean()) < 0.5

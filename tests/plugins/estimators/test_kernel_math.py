@@ -9,7 +9,8 @@ from doabench import Problem
 from doabench_plugins.estimators import kernel_math, manifold_kernels, small_matrices
 from doabench_plugins.estimators.em.lanes import WIDTH, conjugate, exp2, lane_sum, load, squared_modulus, store
 from doabench_plugins.estimators.manifold import manifold_of, to_degrees
-from tests.plugins.estimators.ml_scenes import ARRAYS, gaussian
+from tests.draws import complex_normal
+from tests.plugins.estimators.ml_scenes import ARRAYS
 
 
 def test_elementary_functions():
@@ -28,7 +29,7 @@ def test_lanes():
         store(rows, 1, 0, exp2(load(rows, 1, 0)))
         return lane_sum(x), lane_sum(z)
 
-    z, x = gaussian(np.random.default_rng(0), 1, WIDTH), np.linspace(-1, 2, WIDTH)
+    z, x = complex_normal(np.random.default_rng(0), 1, WIDTH), np.linspace(-1, 2, WIDTH)
     exponents = np.linspace(-1200.3, 990.1, WIDTH)
     planes, rows = small_matrices.to_planes(z), np.stack([x, exponents])
     assert compute(planes, rows) == pytest.approx((x.sum(), z.sum()))
@@ -39,7 +40,7 @@ def test_lanes():
 @pytest.mark.parametrize("size", [1, 4, 7])
 def test_small_matrices(size):
     rng = np.random.default_rng(size)
-    x, weights, scatter = gaussian(rng, size, 37), rng.random(37), np.empty((size, size), complex)
+    x, weights, scatter = complex_normal(rng, size, 37), rng.random(37), np.empty((size, size), complex)
     small_matrices.weighted_scatter(small_matrices.to_planes(x), weights, scatter)
     assert_allclose(scatter, (x * weights) @ x.conj().T)
     assert_allclose(small_matrices.product(x, small_matrices.adjoint(x)), x @ x.conj().T)
@@ -50,7 +51,7 @@ def test_small_matrices(size):
 @pytest.mark.parametrize("name", ARRAYS)
 def test_a_form_on_the_grid_is_the_quadratic_form(name):
     problem = Problem(ARRAYS[name], 1)
-    manifold, x = manifold_of(problem), gaussian(np.random.default_rng(0), problem.array.sensors, 3)
+    manifold, x = manifold_of(problem), complex_normal(np.random.default_rng(0), problem.array.sensors, 3)
     form = manifold_kernels.form_of(x @ x.conj().T, manifold.baseline_index, manifold.baselines.shape[1])
     expected = np.sum(np.abs(x.conj().T @ problem.array.steering(to_degrees(manifold.grid, problem))) ** 2, axis=0)
     assert_allclose(manifold_kernels.on_grid(form, manifold.waves), expected)

@@ -12,6 +12,7 @@ from doabench_plugins.estimators.subspace import covariance, eigenspace
 from doabench_plugins.estimators.subspace.peaks import highest_peaks
 from doabench_plugins.estimators.subspace.root_kernels import null_polynomials, polynomial_roots
 from doabench_plugins.estimators.subspace.uniform_line import smoothed, subarray_snapshots
+from tests.draws import complex_normal
 from tests.plugins.estimators import subspace_twin as twin
 from tests.plugins.estimators.subspace_scenes import (
     CIRCLE,
@@ -19,7 +20,6 @@ from tests.plugins.estimators.subspace_scenes import (
     NESTED,
     PAPER,
     batch_deg,
-    complex_normal,
     paper_scene,
     simulate,
 )

@@ -36,7 +36,3 @@ class Trials:
         crb_deg2 = trial_bounds(self.problem.array, self._scene, self._noise).crb_deg2
         crb_deg2 = np.take_along_axis(crb_deg2, np.argsort(self._scene.doa_deg), axis=1)
         return (10 * np.log10((self.errors_deg(estimates) ** 2 / crb_deg2).mean(axis=0))).mean()
-
-
-def complex_normal(rng, *shape):
-    return (rng.normal(size=shape) + 1j * rng.normal(size=shape)) / np.sqrt(2)

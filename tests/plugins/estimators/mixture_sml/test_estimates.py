@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 import doabench
 from doabench_plugins.estimators.mixture_sml import MixtureSML
-from tests.plugins.estimators.mixture_sml.scenes import Trials, build, complex_normal
+from tests.draws import complex_normal
+from tests.plugins.estimators.mixture_sml.scenes import Trials, build
 
 GAUSSIAN = {"name": "gaussian"}
 STABLE = {"name": "alpha_stable", "alpha": 1.3}

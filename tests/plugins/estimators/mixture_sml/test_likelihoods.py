@@ -19,7 +19,8 @@ from doabench_plugins.estimators.mixture_sml.landscape import Landscape, chance_
 from doabench_plugins.estimators.mixture_sml.per_sensor import PerSensor
 from doabench_plugins.estimators.mixture_sml.per_snapshot import PerSnapshot
 from doabench_plugins.estimators.small_matrices import to_planes
-from tests.plugins.estimators.mixture_sml.scenes import Trials, complex_normal
+from tests.draws import complex_normal
+from tests.plugins.estimators.mixture_sml.scenes import Trials
 
 PAPER = ExactMixture(
     doabench.ULA(6), np.array([60.0, 100.0]), np.diag([1.0, 10.0]), np.array([0.95, 0.05]), np.array([1.0, 20.0])
